@@ -1,0 +1,86 @@
+"""Options that mean the same in every command."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+reading = _together(
+    click.argument("inputs", metavar="INPUT...", nargs=-1, required=True),
+    click.option(
+        "--profile",
+        metavar="NAME|FILE.toml",
+        help="ifla, idref, bnf, koha, marc21, lc, gnd, or your own. Default: recognised.",
+    ),
+    click.option(
+        "--encoding",
+        metavar="NAME",
+        help="iso5426, iso6937, marc8, or a Python codec. Default: recognised.",
+    ),
+    click.option(
+        "--partial", is_flag=True, help="The input is an extract: only count links that leave it."
+    ),
+    click.option(
+        "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use. Default: all, up to 8."
+    ),
+    click.option(
+        "--memory-limit", metavar="SIZE", help="Such as 2GB; work beyond it goes to disk."
+    ),
+    click.option(
+        "--temp-dir", metavar="DIR", help="Where that work goes. Default: the system's folder."
+    ),
+)
+
+language = click.option(
+    "--language",
+    metavar="en|fr|FILE.toml",
+    help="The language of phrases. Default: each record's language of cataloguing.",
+)
+
+base_uri = click.option(
+    "--base-uri", metavar="URI", help="Where records with no URI of their own live."
+)
+
+linked_data = _together(
+    base_uri,
+    click.option(
+        "--model",
+        type=click.Choice(["skos", "mads", "full"]),
+        default="full",
+        show_default=True,
+        help="How much RDF to write.",
+    ),
+    click.option("--infer", is_flag=True, help="Also write the inverse of each link."),
+)
+
+
+def rule_choice(select: str) -> Decorator:
+    return _together(
+        click.option("--select", metavar="RULE", multiple=True, help=select),
+        click.option(
+            "--ignore", metavar="RULE", multiple=True, help="Leave out this rule or family."
+        ),
+    )
+
+
+def output(formats: dict[str, str], metavar: str = "FILE") -> Decorator:
+    return _together(
+        click.option(
+            "--format",
+            type=click.Choice(list(formats)),
+            help=f"Default: by the output's extension, or {next(iter(formats))}.",
+        ),
+        click.option("-o", "--output", metavar=metavar, help="Default: standard output."),
+    )

@@ -1,0 +1,17 @@
+"""Why a run cannot go on. Faults in records are findings, never exceptions."""
+
+
+class GraphbuilderError(Exception):
+    """The base class; the message is one line that names the place and the cause."""
+
+
+class InputError(GraphbuilderError):
+    """An input is missing, is not MARC, or passes a limit."""
+
+
+class ConfigurationError(GraphbuilderError):
+    """A profile, language file or option is wrong."""
+
+
+class OutputError(GraphbuilderError):
+    """A result or a temporary file could not be written."""

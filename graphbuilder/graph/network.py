@@ -1,0 +1,49 @@
+"""The graph as nodes and edges: two queries, and the networkx view made from them."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from graphbuilder.graph.store import Store
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+NODES = """
+SELECT id, heading AS label, kind, type, deleted, tag, language, system, uri
+FROM records ORDER BY node
+"""
+EDGES = """
+SELECT source.id AS source, target.id AS target, l.relation,
+    array_to_string(l.relations, ' ') AS relations, l.tag, l.text AS heading, l.identifier,
+    l.resolution, coalesce(l.phrase, l.caption, l.designator) AS phrase,
+    l.display <> 'shown' AS suppressed
+FROM links l
+JOIN records source USING (node)
+LEFT JOIN records target ON target.node = l.target
+WHERE l.role NOT IN ('equivalent', 'successor')
+ORDER BY l.link
+"""
+
+
+def to_networkx(store: Store, *, unresolved: bool = False) -> "nx.MultiDiGraph[str]":
+    import networkx as nx
+
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+    for attributes in _attributes(store, NODES):
+        graph.add_node(attributes.pop("id"), heading=attributes["label"], **attributes)
+    for attributes in _attributes(store, EDGES):
+        source, target = attributes.pop("source"), attributes.pop("target", None)
+        if target is None and unresolved:
+            target = "?" + attributes.get("identifier", attributes["heading"])
+            label = attributes["heading"]
+            graph.add_node(target, heading=label, label=label, type="unresolved")
+        if target is not None:
+            graph.add_edge(source, target, label=attributes["relation"], **attributes)
+    return graph
+
+
+def _attributes(store: Store, sql: str) -> Iterator[dict[str, Any]]:
+    """Rows by column name, without the empty cells, which GraphML cannot hold."""
+    names = store.columns(sql)
+    for row in store.stream(sql):
+        yield {name: cell for name, cell in zip(names, row, strict=True) if cell is not None}

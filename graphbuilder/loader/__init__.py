@@ -1,0 +1,1 @@
+"""Records to rows. UNIMARC and MARC 21 differ here, and nowhere further on."""

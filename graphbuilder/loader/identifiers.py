@@ -1,0 +1,118 @@
+"""The many spellings of a record's identifier, and the URIs that they stand for."""
+
+import re
+from collections.abc import Iterator
+from urllib.parse import quote
+
+from graphbuilder.marc.record import SUBFIELD, Record, subfield
+from graphbuilder.vocabulary.profiles import PLACE, Profile
+
+#: Sets a catalogue's numbers apart from the authority file's.
+RESOURCE_PREFIX = "bib:"
+_NOID_DIGITS = "0123456789bcdfghjkmnpqrstvwxz"
+_WEB_ADDRESS = re.compile(r"(https?://[\w.-]+(?::\d+)?)([/?#].*)?", re.ASCII | re.DOTALL)
+_PLAIN_URI = re.compile(r"https?://[\w.-]+/[\w./:-]*", re.ASCII)
+#: Standard identifiers whose URI is a fixed start and the identifier itself.
+_REGISTRIES = {
+    "isni": "https://isni.org/isni/",
+    "orcid": "https://orcid.org/",
+    "viaf": "http://viaf.org/viaf/",
+    "wikidata": "http://www.wikidata.org/entity/",
+}
+
+
+class Place:
+    """Somewhere in a record, as a profile writes it: `003`, `035a`, `035a \\$9sudoc`."""
+
+    def __init__(self, written: str) -> None:
+        found = PLACE.fullmatch(written)
+        assert found is not None  # checked when the profile was read
+        self.tag, self.code = found[1], found[2]
+        self._pattern = re.compile(found[3]) if found[3] else None
+
+    def values(self, record: Record) -> list[str]:
+        values = []
+        for data in self._fields(record):
+            if self._pattern and not self._pattern.search(data.replace(SUBFIELD, "$")):
+                continue
+            if not self.code:
+                values.append(data)
+            elif SUBFIELD + self.code in data:
+                values += [part[1:] for part in data.split(SUBFIELD)[1:] if part[:1] == self.code]
+        return values
+
+    def _fields(self, record: Record) -> list[str]:
+        if self.tag[1:] != "XX":
+            return record.all(self.tag)
+        pairs = zip(record.tags, record.fields, strict=True)
+        return [data for tag, data in pairs if tag[0] == self.tag[0]]
+
+
+class Identifiers:
+    def __init__(self, profile: Profile) -> None:
+        self._forms = [(re.compile(form.pattern), form) for form in profile.forms]
+        self.aliases = [Place(place) for place in profile.aliases]
+        self.former = [Place(place) for place in profile.former]
+        self._record_uri = [Place(place) for place in profile.record_uri]
+
+    def key(self, identifier: str) -> str:
+        """The one spelling in which an identifier is compared."""
+        text = _bare(identifier)
+        for pattern, form in self._forms:
+            if found := pattern.fullmatch(text):
+                text = form.key.format(*found.groups())
+                break
+        return text.lower().replace("https://", "http://")
+
+    def uri(self, identifier: str) -> str | None:
+        """The URI of the record that an identifier names, when that can be known."""
+        return web_uri(_bare(identifier)) or dict(self.spellings(identifier)).get("uri")
+
+    def spellings(self, identifier: str) -> Iterator[tuple[str, str]]:
+        """Other ways to write an identifier, each with a name that holds across records."""
+        for pattern, form in self._forms:
+            if found := pattern.fullmatch(_bare(identifier)):
+                number = found[1] if pattern.groups else found[0]
+                yield "number", number
+                yield "key", form.key.format(*found.groups())
+                check = ark_check("cb" + number) if "ark_check" in form.uri else ""
+                if uri := web_uri(form.uri.format(*found.groups(), ark_check=check)):
+                    yield "uri", uri
+                return
+
+    def own_uri(self, record: Record) -> str | None:
+        for place in self._record_uri:
+            for value in place.values(record):
+                if uri := web_uri(value):
+                    return uri
+        return None
+
+
+def _bare(identifier: str) -> str:
+    return identifier.replace(" ", "").removeprefix("(uri)")
+
+
+def ark_check(name: str) -> str:
+    """The NOID check character that ends a BnF ARK: `cb13876673` gives `q`."""
+    total = sum(place * max(0, _NOID_DIGITS.find(char)) for place, char in enumerate(name, 1))
+    return _NOID_DIGITS[total % 29]
+
+
+def web_uri(text: str) -> str | None:
+    """An http or https address as a valid IRI, or None for any other text."""
+    if _PLAIN_URI.fullmatch(text):
+        return text
+    found = _WEB_ADDRESS.fullmatch(text.strip())
+    if found is None:
+        return None
+    rest = re.sub(r"%(?![0-9A-Fa-f]{2})", "%25", found[2] or "")
+    return found[1] + "#".join(quote(p, safe="/:?@!$&'()*+,;=%") for p in rest.split("#", 1))
+
+
+def standard_uri(data: str, source: str | None = None) -> str | None:
+    """The URI for a field that holds a standard identifier in $a and its source in $2."""
+    value = subfield(data, "a") or ""
+    if value.startswith("http"):
+        return web_uri(value)
+    start = _REGISTRIES.get(source or (subfield(data, "2") or "").lower())
+    return web_uri(start + value.replace(" ", "")) if start and value else None

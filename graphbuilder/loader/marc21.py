@@ -1,0 +1,215 @@
+"""MARC 21 authority records as rows."""
+
+from collections.abc import Callable
+from typing import Any
+
+from graphbuilder.loader.base import Current, Identity, Loader, Note, Pairs, Reading
+from graphbuilder.loader.faults import Fault
+from graphbuilder.loader.headings import printable
+from graphbuilder.loader.identifiers import standard_uri, web_uri
+from graphbuilder.loader.marc21_control import (
+    Marc21Control,
+    identifier_faults,
+    read_control,
+    read_linkage,
+)
+from graphbuilder.loader.marc21_linkage import display_order, linkage_faults
+from graphbuilder.loader.rows import LinkMeaning, Meaning
+from graphbuilder.marc.record import Record, subfield, subfields
+from graphbuilder.vocabulary.codes import language_subtag, language_tag
+from graphbuilder.vocabulary.relations import designator_key
+
+_TYPES = {"b": "reference", "c": "reference", "g": "reference", "e": "explanatory"}
+#: 008/11, in the codes that $2 uses.
+_THESAURI = {
+    "a": "lcsh", "b": "lcshac", "c": "mesh", "d": "nal", "k": "cash", "r": "aat", "s": "sears",
+    "v": "rvm",
+}  # fmt: skip
+_DISPLAY = {"a": "suppressed", "b": "noted", "c": "noted", "d": "noted"}
+
+
+class Marc21Loader(Loader):
+    blocks = {"1": "authorized", "4": "variant", "5": "tracing", "7": "parallel"}  # noqa: RUF012
+    notes = {  # noqa: RUF012
+        "260": Note("see", "a"),
+        "360": Note("see-also", "a"),
+        "663": Note("see-also", "b"),
+        "664": Note("see", "b"),
+        "665": Note("history"),
+        "666": Note("explanation"),
+        "678": Note("note"),
+        "680": Note("scope"),
+        "682": Note("deletion", "a"),
+    }
+    control_codes = "iw2456"
+
+    def handler(self, tag: str) -> Callable[[Current, int, str, str], object] | None:
+        if tag[:2] == "78":  # the heading's form as a subdivision, which is no other name for it
+            return None
+        special = {"024": self._add_match, "682": self._add_successors, "880": self._add_script}
+        return special.get(tag) or super().handler(tag)
+
+    def identify(self, record: Record) -> Identity:
+        fixed, origin = record.first("008") or "", record.first("040")
+        system = subfield(origin, "f") if fixed[11:12] in "z|" else _THESAURI.get(fixed[11:12])
+        language = language_subtag(subfield(origin, "b"))
+        identifier = (
+            record.first("001")
+            or subfield(record.first("024"), "a")
+            or subfield(record.first("024"), "0")
+            or subfield(record.first("010"), "a")
+        )
+        kind = _TYPES.get(fixed[9:10], "authority")
+        if not fixed and not {"260", "664", "666"}.isdisjoint(record.tags):
+            kind = "reference"
+        return Identity(
+            printable(identifier or "").strip() or None,
+            kind,
+            record.leader[5] in "dsxo",
+            system.strip().lower() if system and self.profile.subject_system else None,
+            language,
+            language,
+        )
+
+    def own_identifiers(self, record: Record) -> list[tuple[str, str]]:
+        found = []
+        if number := record.first("001"):
+            found.append(("003", f"({(record.first('003') or '').strip()}){number.strip()}"))
+        if number := subfield(record.first("010"), "a"):
+            found.append(("010", f"(DLC){number.strip()}"))
+        for data in record.all("024"):
+            value, source = subfield(data, "a"), subfield(data, "2")
+            if value and source and source != "uri":
+                found.append(("024", f"({source}){value}"))
+        for place in self.identifiers.aliases:
+            found += [(place.tag, value) for value in place.values(record)]
+        return found
+
+    def former_identifiers(self, record: Record) -> list[str]:
+        found = super().former_identifiers(record)
+        if "\x1fz" in (numbers := record.first("010") or ""):
+            found += [f"(DLC){value}" for code, value in subfields(numbers) if code == "z"]
+        return found
+
+    def control(self, tag: str, pairs: Pairs, identity: Identity) -> Marc21Control:
+        return read_control(tag, pairs, self.profile, authority=identity.type != "resource")
+
+    def interpret(self, role: str, tag: str, kind: str, pairs: Pairs, current: Current) -> Reading:
+        # $0 and $1 differ in every field, so they stay out of a reading, which is cached.
+        control = self.control(tag, [p for p in pairs if p[0] not in "01"], current.identity)
+        code, faults = control.tracing.relationship, control.faults
+        words = printable(" ".join(control.designators)) or None
+        names = [name] if (name := self.profile.relation_by_code.get(code or "")) else []
+        worded = code != "i" and role != "parallel" and (words or control.relationships)
+        if worded:
+            names = self._designated(control, names, traced=role == "tracing")
+            if code is None and role == "tracing":
+                why = "it has $i or $4 without $w r; the relationship was counted all the same"
+                faults.append(Fault("missing-subfield", why))
+        coded, relations = self.link_meaning(names, kind, current)
+        script = control.linkage.script_subtag if control.linkage else None
+        # A 7XX is another agency's heading, in a language that the record does not give.
+        languages = None, None if role == "parallel" else current.identity.language
+        designator = None
+        if worded and (words or relations[-1] == "designated"):
+            designator = ", ".join(
+                w.rstrip(": ") for w in control.designators or control.relationships
+            )
+        return Reading(
+            Meaning(
+                role,
+                tag,
+                None,
+                language_tag(*languages, script),
+                relations[-1],
+                designator and printable(designator),
+                phrase=words if code == "i" else None,
+                display="suppressed"
+                if control.tracing.restriction == "h"
+                else _DISPLAY.get(control.tracing.display or "", "shown"),
+                institution=printable(", ".join(control.institutions)) or None,
+            ),
+            LinkMeaning(coded, relations, system=control.source and control.source.lower()),
+            faults,
+            languages if script in (None, "Zyyy") else None,
+        )
+
+    def _designated(self, control: Marc21Control, coded: list[str], *, traced: bool) -> list[str]:
+        """The relations that $4 states, or else $i; unknown words still make a relation."""
+        known = self.profile.table.by_designator
+        for values in (control.relationships, control.designators):
+            names = [known[key] for key in map(designator_key, values) if key in known]
+            if names:
+                # A $4 is often given twice, as a code and as a URI; they say one thing.
+                codes = [known[v] for v in values if v in known]
+                return coded + (codes if codes and values is control.relationships else names)
+        return coded or ["designated"] * traced
+
+    def targets(self, pairs: Pairs, role: str) -> list[str]:
+        found = self.local_targets(pairs) if self.profile.local_link else []
+        wanted = "w" if role == "entry" else "0"
+        return found + [printable(v).strip() for code, v in pairs if code == wanted and v.strip()]
+
+    def lookups(self, identifiers: list[str], role: str) -> list[str]:
+        # A record with no 003 does not say whose number its 001 is, so any agency's may be.
+        unowned = ["()" + value.partition(")")[2] for value in identifiers if value[0] == "("]
+        return super().lookups(identifiers, role) + list(map(self.identifiers.key, unowned))
+
+    def thing_uri(self, data: str) -> str | None:
+        return web_uri(subfield(data, "1") or "") if "\x1f1" in data else None
+
+    def institution(self, data: str) -> str | None:
+        return printable(subfield(data, "5") or "") or None if "\x1f5" in data else None
+
+    def add_link(self, current: Current, row: tuple[Any, ...], identifiers: list[str]) -> None:
+        super().add_link(current, row, identifiers)
+        numbers = "01w" if row[6] == "entry" else "01"
+        for code, value in subfields(current.record.fields[row[1]]):
+            if code in numbers and (faults := identifier_faults(code, value.strip())):
+                self.add_faults(current, row[1], faults)
+
+    def add_authorized(self, current: Current, index: int, tag: str, data: str) -> None:
+        super().add_authorized(current, index, tag, data)
+        if "\x1f0" in data or "\x1f1" in data:
+            self._add_uris(current, index, data)
+
+    def _add_match(self, current: Current, index: int, tag: str, data: str) -> None:
+        self.add_match(current, standard_uri(data))
+        self._add_uris(current, index, data)
+
+    def _add_uris(self, current: Current, index: int, data: str) -> None:
+        for code, value in subfields(data):
+            if code in "01":
+                self.add_faults(current, index, identifier_faults(code, value.strip()))
+                self.add_match(current, self.identifiers.uri(value), thing=code == "1")
+
+    def _add_successors(self, current: Current, index: int, tag: str, data: str) -> None:
+        self.add_note(current, index, tag, data)
+        successors: list[tuple[str, list[str]]] = []
+        for code, value in subfields(data):
+            value = printable(value).strip()
+            if code == "a":
+                successors.append((value.rstrip(" ,"), []))
+            elif code == "0" and value:
+                if not successors or successors[-1][1]:
+                    successors.append(("", []))
+                successors[-1][1].append(value)
+        for text, identifiers in successors:
+            self.add_plain_link(current, index, "successor", "replacement", text, identifiers)
+
+    def _add_script(self, current: Current, index: int, tag: str, data: str) -> None:
+        """An 880 is read as the field that its $6 names."""
+        linkage = read_linkage(subfield(data, "6") or "")
+        if linkage is None or linkage.tag == "880":
+            return  # reported with the other faults of $6
+        if linkage.tag[0] == "5" and linkage.has_partner and linkage.tag in current.record.tags:
+            current.rows.headings.append(
+                self.read(current, index, linkage.tag, data, "link-form")[2]
+            )
+        elif handler := self.handler(linkage.tag):
+            handler(current, index, linkage.tag, data)
+
+    def pair_fields(self, current: Current) -> None:
+        for index, fault in linkage_faults(current.record):
+            self.add_faults(current, index, [fault])
+        current.positions = display_order(current.record)

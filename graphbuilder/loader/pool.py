@@ -1,0 +1,101 @@
+"""Worker processes that load chunks.
+
+They are plain subprocesses. multiprocessing would import the user's script again under `spawn`,
+and so fail in one that has no `__main__` guard.
+"""
+
+import gc
+import os
+import pickle
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Generator, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from itertools import chain, islice
+from queue import SimpleQueue
+
+from graphbuilder.errors import GraphbuilderError
+from graphbuilder.loader.chunks import Batch, Task, load_chunk
+
+_START = "import sys; sys.path[:] = sys.argv[1:]; from graphbuilder.loader.pool import work; work()"
+#: Starting workers takes about as long as loading this many chunks.
+_WORTH_WORKERS = 3
+
+
+def load_chunks(tasks: Iterable[Task], jobs: int) -> Generator[Batch, None, None]:
+    """The batch for each task, in order, with only a few chunks in memory at a time."""
+    rest = iter(tasks)
+    first = list(islice(rest, _WORTH_WORKERS))
+    if jobs == 1 or (
+        len(first) < _WORTH_WORKERS and sum(len(t.chunk.data) for t in first) < 1 << 23
+    ):
+        yield from map(load_chunk, chain(first, rest))
+        return
+    idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
+    workers = []
+    pending: deque[Future[Batch]] = deque()
+    threads = ThreadPoolExecutor(jobs)
+    try:
+        for task in chain(first, rest):
+            if len(workers) < jobs:
+                workers.append(_start())
+                idle.put(workers[-1])
+            pending.append(threads.submit(_ask, idle, task))
+            if len(pending) > 2 * jobs:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for worker in workers:
+            worker.kill()
+        threads.shutdown(cancel_futures=True)
+        for worker in workers:
+            with suppress(OSError), worker:  # closes its pipes and waits for it
+                pass
+
+
+def _start() -> subprocess.Popen[bytes]:
+    # In a session of its own, a worker does not see Ctrl-C; it ends when its input does.
+    return subprocess.Popen(
+        [sys.executable, "-c", _START, *(path or os.curdir for path in sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+    )
+
+
+def _ask(idle: SimpleQueue[subprocess.Popen[bytes]], task: Task) -> Batch:
+    worker = idle.get()
+    assert worker.stdin is not None and worker.stdout is not None
+    try:
+        pickle.dump(task, worker.stdin, pickle.HIGHEST_PROTOCOL)
+        worker.stdin.flush()
+        answer: Batch | Exception = pickle.load(worker.stdout)
+    except (EOFError, OSError, pickle.UnpicklingError) as error:
+        raise GraphbuilderError(
+            "a worker process was killed, perhaps for lack of memory; try fewer --jobs"
+        ) from error
+    finally:
+        idle.put(worker)
+    if isinstance(answer, Exception):
+        raise answer
+    return answer
+
+
+def work() -> None:
+    """A worker's life: a task in, a batch out."""
+    gc.disable()  # rows hold no cycles, and looking for some costs a fifth of the time
+    with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
+        while True:
+            task = pickle.load(sys.stdin.buffer)
+            answer: Batch | Exception
+            try:
+                answer = load_chunk(task)
+            except Exception as error:
+                answer = error
+            pickle.dump(answer, sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)
+            sys.stdout.buffer.flush()
+            gc.collect(0)
+    os._exit(0)  # a normal exit would complain about the closed pipe

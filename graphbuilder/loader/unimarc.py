@@ -1,0 +1,201 @@
+"""UNIMARC/Authorities records as rows."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+from graphbuilder.loader.base import Current, Identity, Loader, Note, Pairs, Reading
+from graphbuilder.loader.faults import Fault
+from graphbuilder.loader.folding import fold
+from graphbuilder.loader.headings import printable
+from graphbuilder.loader.identifiers import standard_uri
+from graphbuilder.loader.rows import LinkMeaning, Meaning
+from graphbuilder.loader.unimarc_control import (
+    Defaults,
+    UnimarcControl,
+    read_control,
+    read_field_link,
+)
+from graphbuilder.marc.record import Record, subfield, subfields
+from graphbuilder.vocabulary.codes import code_list, language_subtag, language_tag
+
+_TYPES = {"y": "reference", "z": "explanatory"}
+#: The relation that a 5X1 or 5X2 states by its tag alone.
+AGENT_OF_WORK = {
+    **dict.fromkeys(("501", "511", "521"), "related-agent"),
+    **dict.fromkeys(("502", "512", "522"), "contributor"),
+}
+_NAMED_IN_HEADING = {
+    "32": "expressed-work",
+    "42": "expressed-work",
+    "40": "creator",
+    "41": "creator",
+    "45": "creator",
+}
+
+
+@lru_cache(maxsize=1024)
+def _defaults(coded: str) -> Defaults:
+    return Defaults.read("\x1fa00000000" + coded)
+
+
+@lru_cache(maxsize=1024)
+def _language(coded: str) -> str | None:
+    return language_subtag(_defaults(coded).language)
+
+
+class UnimarcLoader(Loader):
+    blocks = {"2": "authorized", "4": "variant", "5": "tracing", "7": "parallel"}  # noqa: RUF012
+    notes = {  # noqa: RUF012
+        **{str(tag): Note("note", glue=" ; ") for tag in range(300, 400)},
+        "305": Note("see-also", "b"),
+        "310": Note("see", "b"),
+        "320": Note("explanation"),
+        "330": Note("scope"),
+    }
+    control_codes = "0245678"
+
+    def handler(self, tag: str) -> Callable[[Current, int, str, str], object] | None:
+        special = {
+            "010": self._add_isni,
+            "017": self._add_match,
+            "033": self._add_match,
+            "835": self._add_successor,
+            "836": self._add_former,
+        }
+        return special.get(tag) or super().handler(tag)
+
+    def identify(self, record: Record) -> Identity:
+        coded = (subfield(record.first("100"), "a") or "")[8:]
+        system = subfield(record.first("152"), "b") if self.profile.subject_system else None
+        leader = record.leader
+        kind = _TYPES.get(leader[6], "authority")
+        if leader[6] != "x" and kind == "authority" and "310" in record.tags:
+            kind = "reference"
+        return Identity(
+            printable(record.first("001") or "").strip() or None,
+            kind,
+            leader[5] == "d",
+            system and system.strip().lower(),
+            _language(coded),
+            coded,
+        )
+
+    def own_identifiers(self, record: Record) -> list[tuple[str, str]]:
+        found = [("001", record.first("001") or "")]
+        for place in self.identifiers.aliases:
+            found += [(place.tag, value) for value in place.values(record)]
+        return found
+
+    def control(self, tag: str, pairs: Pairs, identity: Identity) -> UnimarcControl:
+        return read_control(tag, pairs, _defaults(str(identity.defaults)), self.profile)
+
+    def interpret(self, role: str, tag: str, kind: str, pairs: Pairs, current: Current) -> Reading:
+        control = self.control(tag, pairs, current.identity)
+        languages = language_subtag(control.language), language_subtag(control.cataloguing_language)
+        stated = any(code == "7" for code, _ in pairs)
+        script = code_list("unimarc_scripts").get(control.script.code or "") if stated else None
+        if not stated and languages[0] and control.script.code == "ba":
+            script = "Latn"  # unless the text itself shows another script
+        codes = [code for code in control.relationships if role == "tracing" or not code.position]
+        names = [code.relation for code in codes if code.relation]
+        if tag in AGENT_OF_WORK and not any(code.position == 4 for code in codes):
+            names.append(AGENT_OF_WORK[tag])
+        coded, relations = self.link_meaning(names, kind, current)
+        phrase = printable(control.phrase or "") or None
+        to_record = self.profile.phrase_leads_to == "record"
+        return Reading(
+            Meaning(
+                role,
+                tag,
+                None,
+                language_tag(*languages, script),
+                relations[-1],
+                phrase=phrase if to_record else None,
+                caption=None if to_record else phrase,
+                display="noted" if control.suppressed else "shown",
+            ),
+            LinkMeaning(
+                coded,
+                relations,
+                tag in AGENT_OF_WORK,
+                control.source and control.source.lower(),
+                [relator.code for relator in control.relators if relator.code],
+            ),
+            control.faults,
+            None if stated else languages,
+        )
+
+    def meant(self, name: str, here: int, there: int) -> str:
+        table = self.profile.table
+        relation = table[name]
+        opposite = table[relation.inverse[0]] if relation.inverse else relation
+        if (relation.smaller_agent or opposite.smaller_agent) and here and there and here != there:
+            return name if relation.smaller_agent == (there < here) else opposite.name
+        return opposite.name if name in self.profile.reversed else super().meant(name, here, there)
+
+    def targets(self, pairs: Pairs, role: str) -> list[str]:
+        found = (
+            self.local_targets(pairs) if self.profile.local_link and role != "equivalent" else []
+        )
+        for code, value in pairs:
+            if code == "1" and not value.startswith("001"):
+                break  # a $3 in an embedded field names the author, not the target
+            if code in "13" and (
+                identifier := printable(value[3:] if code == "1" else value).strip()
+            ):
+                return [*found, identifier]
+        return found
+
+    def add_authorized(self, current: Current, index: int, tag: str, data: str) -> None:
+        first = current.main is None
+        super().add_authorized(current, index, tag, data)
+        if first and "\x1f3" in data and current.main:
+            relation = _NAMED_IN_HEADING.get(tag[1:], "heading-part")
+            for code, value in subfields(data):
+                if code == "3" and (identifier := printable(value).strip()):
+                    named = printable(subfield(data[data.index(value) :], "a") or "").strip()
+                    self.add_plain_link(current, index, "heading", relation, named, [identifier])
+
+    def _add_isni(self, current: Current, index: int, tag: str, data: str) -> None:
+        self.add_match(current, standard_uri(data, "isni"))
+
+    def _add_match(self, current: Current, index: int, tag: str, data: str) -> None:
+        self.add_match(current, standard_uri(data))
+
+    def _add_successor(self, current: Current, index: int, tag: str, data: str) -> None:
+        pairs = subfields(data)
+        headings = [printable(value).strip() for code, value in pairs if code == "b"]
+        identifiers = self.targets(pairs, "successor") if len(headings) < 2 else []
+        for text in headings or [""] * bool(identifiers):
+            self.add_plain_link(current, index, "successor", "replacement", text, identifiers)
+
+    def _add_former(self, current: Current, index: int, tag: str, data: str) -> None:
+        if text := printable(subfield(data, "b") or "").strip():
+            row = (
+                current.node,
+                index,
+                index,
+                text,
+                fold(text),
+                None,
+                *Meaning("former", tag, None),
+            )
+            current.rows.headings.append(row)
+
+    def pair_fields(self, current: Current) -> None:
+        record = current.record
+        groups: dict[str, list[tuple[int, str | None]]] = {}
+        for index, (tag, data) in enumerate(zip(record.tags, record.fields, strict=True)):
+            if "\x1f6" in data and tag[0] != "9":  # a local field's $6 follows local rules
+                for code, value in subfields(data):
+                    if code == "6" and (link := read_field_link(value)):
+                        groups.setdefault(link.number, []).append((index, link.tag))
+        positions = list(current.positions)
+        for number, members in groups.items():
+            for index, wanted in members:
+                positions[index] = members[0][0]
+                others = [record.tags[other] for other, _ in members if other != index]
+                if not others or (wanted and wanted not in others):
+                    why = f"its $6 has the number {number}, which no other {wanted or 'field'} has"
+                    self.add_faults(current, index, [Fault("unpaired-linkage", why)])
+        current.positions = positions

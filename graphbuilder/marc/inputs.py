@@ -1,0 +1,163 @@
+"""From what the user named to streams of bytes: files, folders, archives, standard input."""
+
+import bz2
+import gzip
+import shutil
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO, cast
+
+from graphbuilder.errors import InputError, OutputError
+
+BLOCK = 1 << 22
+#: MARCXML packs about 30 to 1; a bomb packs a thousand to one, or far more.
+MOST_EXPANSION = 300
+FREE_EXPANSION = 1 << 25
+
+
+@dataclass(frozen=True)
+class Input:
+    """One file, or one member of a zip file."""
+
+    name: str
+    path: Path
+    #: Where a copy of it belongs, inside a folder of results.
+    relative: str
+    member: str | None = None
+    #: Whether the user named this very file, and did not just leave it in a folder.
+    named: bool = True
+
+    def blocks(self, size: int = BLOCK) -> Iterator[bytes]:
+        """The bytes, unpacked. Raises EOFError after the last ones of a file that is cut off."""
+        try:
+            with ExitStack() as stack:
+                stream = self._open(stack)
+                most = FREE_EXPANSION + MOST_EXPANSION * self.path.stat().st_size
+                yield from self._read(stream, size, most)
+        except (OSError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"{self.name}: cannot be read: {cause}") from error
+
+    def _open(self, stack: ExitStack) -> IO[bytes]:
+        stream: IO[bytes] = stack.enter_context(self.path.open("rb"))
+        if self.member is not None:
+            archive = stack.enter_context(zipfile.ZipFile(stream))
+            stream = stack.enter_context(archive.open(self.member))
+        magic = stream.peek(4)[:4]  # type: ignore[attr-defined]
+        if magic.startswith(b"\x1f\x8b"):
+            return cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=stream)))
+        if magic.startswith(b"BZh"):
+            return stack.enter_context(bz2.BZ2File(stream))
+        return stream
+
+    def _read(self, stream: IO[bytes], size: int, most: int) -> Iterator[bytes]:
+        pieces: list[bytes] = []
+        held = 0
+        try:
+            # Piece by piece, so that what comes before a break in a packed file is kept.
+            while piece := stream.read1(size - held):  # type: ignore[attr-defined]
+                pieces.append(piece)
+                held += len(piece)
+                most -= len(piece)
+                if most < 0:
+                    raise InputError(
+                        f"{self.name}: unpacks to more than {MOST_EXPANSION} times its size;"
+                        " if it is genuine, unpack it first"
+                    )
+                if held == size:
+                    yield b"".join(pieces)
+                    pieces, held = [], 0
+        except EOFError:
+            yield b"".join(pieces)
+            raise
+        if pieces:
+            yield b"".join(pieces)
+
+    @property
+    def size(self) -> int | None:
+        """How many bytes there are to read, when that is known beforehand."""
+        if self.member is not None:
+            with zipfile.ZipFile(self.path) as archive:
+                return archive.getinfo(self.member).file_size
+        with self.path.open("rb") as stream:
+            return None if stream.read(3) in (b"\x1f\x8b\x08", b"BZh") else self.path.stat().st_size
+
+
+def find_inputs(names: Iterable[str], scratch: Path) -> list[Input]:
+    """Every file that the names stand for, in order. A pipe is first copied into `scratch`."""
+    inputs: list[Input] = []
+    for number, name in enumerate(names):
+        path = Path(name)
+        # A name need not be valid Unicode, but everything that is stored and printed must be.
+        shown = _printable(name)
+        try:
+            if name == "-" or (path.exists() and not path.is_dir() and not path.is_file()):
+                copy = scratch / f"piped-{number}"
+                _copy_pipe(name, copy)
+                shown = "standard input" if name == "-" else shown
+                inputs += _members(Input(shown, copy, "standard-input"))
+            elif path.is_dir():
+                inputs += _folder(path)
+            else:
+                inputs += _members(Input(shown, path, path.name))
+        except (OSError, zipfile.BadZipFile) as error:
+            cause = getattr(error, "strerror", None) or f"the zip file is damaged ({error})"
+            raise InputError(f"{shown}: {cause}") from error
+    return inputs
+
+
+def _printable(name: str) -> str:
+    return name.encode(errors="surrogateescape").decode(errors="replace")
+
+
+def _copy_pipe(name: str, copy: Path) -> None:
+    with ExitStack() as stack:
+        pipe = sys.stdin.buffer if name == "-" else stack.enter_context(Path(name).open("rb"))
+        try:
+            shutil.copyfileobj(pipe, stack.enter_context(copy.open("wb")), BLOCK)
+        except OSError as error:
+            raise OutputError(f"{copy.parent}: cannot hold the input: {error.strerror}") from error
+
+
+def _is_hidden(parts: Iterable[str]) -> bool:
+    return any(part.startswith(".") or part == "__MACOSX" for part in parts)
+
+
+def _folder(folder: Path) -> list[Input]:
+    inputs = []
+    for path in sorted(folder.rglob("*")):
+        relative = path.relative_to(folder)
+        if path.is_file() and not _is_hidden(relative.parts):
+            inputs += _members(Input(_printable(str(path)), path, str(relative), named=False))
+    if not inputs:
+        raise InputError(f"{_printable(str(folder))}: the folder holds no files")
+    return inputs
+
+
+def _members(file: Input) -> list[Input]:
+    with file.path.open("rb") as stream:
+        if stream.read(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
+            return [file]
+    with zipfile.ZipFile(file.path) as archive:
+        names = sorted(info.filename for info in archive.infolist() if not info.is_dir())
+        unpacked = sum(info.file_size for info in archive.infolist())
+    if unpacked > FREE_EXPANSION + MOST_EXPANSION * file.path.stat().st_size:
+        raise InputError(f"{file.name}: unpacks to more than {MOST_EXPANSION} times its size")
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        if file.named:
+            raise InputError(f"{file.name}: is not MARC: it looks like an office document")
+        return [file]
+    members = []
+    for name in names:
+        parts = [part for part in PurePosixPath(name.replace("\\", "/")).parts if part.strip("./")]
+        if parts and not _is_hidden(parts):
+            relative = str(Path(file.relative).parent.joinpath(*parts))
+            members.append(Input(f"{file.name}/{name}", file.path, relative, name, named=False))
+    if not members:
+        raise InputError(f"{file.name}: the zip file holds no files")
+    return members

@@ -1,0 +1,155 @@
+"""ISO 2709. Terminators outrank lengths, which exports often count in characters or leave blank."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from operator import itemgetter
+
+from graphbuilder.marc.record import (
+    FIELD_END,
+    Decoding,
+    Record,
+    Revision,
+    Serialisation,
+    UnreadableError,
+    UnwritableError,
+    corrected,
+    full_leader,
+)
+
+_PADDING = b"\r\n\x00\x1a"
+_HEADER = re.compile(rb"[\d ]{5}[a-z ][ -~]{4}[2 ][2 ][\d ]{5}[ -~]{7}(?:\w{3}\d{9}){1,8400}+\x1e")
+_DIRECTORY_END = re.compile(rb"\w{3}\d{9}\x1e")
+_MOST_FIELD, _MOST_RECORD = 9_999, 99_999
+
+
+@lru_cache(maxsize=256)
+def _columns(count: int) -> "tuple[itemgetter[tuple[slice, ...]], itemgetter[tuple[slice, ...]]]":
+    """Getters for the tags and the offsets of a directory; one spare slice keeps each a tuple."""
+    starts = range(0, 12 * count + 1, 12)
+    return (
+        itemgetter(*(slice(start, start + 3) for start in starts)),
+        itemgetter(*(slice(start + 7, start + 12) for start in starts)),
+    )
+
+
+class Iso2709(Serialisation):
+    name = "ISO 2709"
+    has_lines = False
+
+    def recognises(self, start: bytes) -> bool:
+        return _DIRECTORY_END.search(start) is not None
+
+    def boundary(self, buffer: bytes) -> int:
+        return buffer.rfind(b"\x1d") + 1
+
+    def spans(self, chunk: bytes, decoding: Decoding) -> Iterator[tuple[int, int]]:
+        end = 0
+        for piece in chunk.split(b"\x1d"):
+            start, end = end, min(end + len(piece) + 1, len(chunk))
+            if piece[:5] == b"%05d" % (len(piece) + 1) and piece[-1] == 0x1E:
+                yield start, end
+            elif piece.strip(_PADDING + b" \t"):
+                start += len(piece) - len(piece.lstrip(_PADDING))
+                # A record that was cut short has no terminator, and hides the next one.
+                if _DIRECTORY_END.search(chunk, start, end):
+                    for found in _HEADER.finditer(chunk, start + 1, end):
+                        if chunk[start : found.start()].strip():
+                            yield start, found.start()
+                        start = found.start()
+                yield start, end
+
+    def parse(self, raw: bytes, decoding: Decoding) -> Record:
+        text = decoding.decode(raw)
+        header, *fields = text.split(FIELD_END)
+        count = len(fields) - 1
+        if count > 0 and len(header) == 24 + 12 * count and fields.pop() == "\x1d":
+            tags_of, offsets_of = _columns(count)
+            directory = header[24:]
+            offsets = offsets_of(directory)[:-1]
+            if directory.isdigit() and list(offsets) == sorted(offsets):
+                if header[:5] != f"{len(raw):05d}":
+                    decoding.remark("the length in the leader is wrong; read by the terminators")
+                return Record(header[:24], list(tags_of(directory)[:-1]), fields)
+        leader, tags, raw_fields = self._recover(raw, decoding)
+        text = decoding.decode(b"\x1e".join(raw_fields))
+        return Record(full_leader(leader), tags, text.split(FIELD_END))
+
+    def _recover(self, raw: bytes, decoding: Decoding) -> tuple[str, list[str], list[bytes]]:
+        """Leader, tags and fields of any record in which each entry surely has its field."""
+        ended = raw.endswith(b"\x1d")
+        header, *fields = raw.removesuffix(b"\x1d").split(b"\x1e")
+        if not fields:
+            raise UnreadableError("it ends inside its leader or directory, or is not a record")
+        last = fields.pop()
+        if last.strip(_PADDING + b" "):
+            if not ended:
+                raise UnreadableError("it is cut off in the middle of a field")
+            fields.append(last)
+        head = header.decode("ascii", "replace")
+        size = 12 * len(fields)
+        leader, directory = head[: len(head) - size], head[len(head) - size :]
+        entries = re.findall(r"(\w{3})([\d ]{4})([\d ]{5})", directory, re.ASCII)
+        if not fields or len(entries) != len(fields) or not 12 < len(leader) < 30:
+            listed = max(0, round((len(head) - 24) / 12))
+            cut = "" if ended else "it is cut off: "
+            raise UnreadableError(
+                f"{cut}its directory lists {listed} fields and {len(fields)} follow"
+                if listed != len(fields)
+                else "its directory is damaged"
+            )
+        if len(leader) != 24:
+            decoding.remark("the leader is not 24 characters long")
+        if not ended:
+            decoding.remark("the record terminator is missing; every field is there")
+        # Fields may be stored in another order than the directory's.
+        starts, position = {}, 0
+        for data in fields:
+            starts[f"{position:05d}"] = data
+            position += len(data) + 1
+        if {offset for _, _, offset in entries} == set(starts):
+            fields = [starts[offset] for _, _, offset in entries]
+        elif (
+            all(
+                length.strip().isdigit() and len(data) + 1 >= int(length) >= len(data) / 4
+                for (_, length, _), data in zip(entries, fields, strict=True)
+            )
+            or len({offset for _, _, offset in entries}) == 1
+        ):
+            decoding.remark("the directory's offsets are wrong; read by the terminators")
+        else:
+            raise UnreadableError("its directory does not agree with its fields")
+        return leader, [tag for tag, _, _ in entries], fields
+
+    def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
+        leader, tags, fields = self._recover(raw, decoding)
+        return _assemble(
+            corrected(full_leader(leader)),
+            [
+                (tags[item], fields[item])
+                if isinstance(item, int)
+                else (item[0], decoding.encode(item[1]))
+                for item in revision
+            ],
+        )
+
+    def write(self, record: Record, decoding: Decoding) -> bytes:
+        fields = map(decoding.encode, record.fields)
+        return _assemble(record.leader, list(zip(record.tags, fields, strict=True)))
+
+
+def _assemble(leader: str, fields: list[tuple[str, bytes]]) -> bytes:
+    """pymarc's writer would re-encode the fields and overwrite leader/09, so it is done here."""
+    directory, offset = [], 0
+    for tag, data in fields:
+        if len(data) >= _MOST_FIELD:
+            raise UnwritableError(f"its {tag} would pass ISO 2709's limit of 9,999 bytes")
+        directory.append(f"{tag}{len(data) + 1:04d}{offset:05d}")
+        offset += len(data) + 1
+    base = 25 + 12 * len(fields)
+    if base + offset + 1 > _MOST_RECORD:
+        raise UnwritableError("the record would pass ISO 2709's limit of 99,999 bytes")
+    layout = leader[20:] if leader[20:22] == "45" else "450 "
+    header = f"{base + offset + 1:05d}{leader[5:10]}22{base:05d}{leader[17:20]}{layout}"
+    pieces = [(header + "".join(directory)).encode("ascii", "replace"), *(d for _, d in fields)]
+    return b"\x1e".join(pieces) + b"\x1e\x1d"

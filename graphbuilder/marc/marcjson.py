@@ -1,0 +1,149 @@
+"""MARC-in-JSON: an array of records, one record a line, or records one after another."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from graphbuilder.errors import InputError
+from graphbuilder.files import writing
+from graphbuilder.marc.decoder import Decoder
+from graphbuilder.marc.inputs import Input
+from graphbuilder.marc.record import (
+    FIELD_END,
+    SUBFIELD,
+    Decoding,
+    Record,
+    Revision,
+    Serialisation,
+    UnreadableError,
+    UnwritableError,
+    corrected,
+    full_leader,
+    indicators,
+    is_control,
+    join_field,
+    subfields,
+)
+
+# Inside a string a quotation mark is escaped, and the keys of fields and subfields have three
+# letters or one. So this finds the start of a record without parsing what lies before it.
+_START = re.compile(rb'\{\s*"(?:leader|fields|id|_id|type|format)"\s*:')
+_BETWEEN = b" \t\r\n,[]"
+
+
+class MarcJson(Serialisation):
+    name = "MARC-in-JSON"
+    head, between, tail = b"[\n", b",\n", b"\n]\n"
+
+    def recognises(self, start: bytes) -> bool:
+        return start.lstrip()[:1] in (b"[", b"{") and bool(re.search(rb'"fields"\s*:\s*\[', start))
+
+    def boundary(self, buffer: bytes) -> int:
+        return max((found.start() for found in _START.finditer(buffer)), default=0)
+
+    def spans(self, chunk: bytes, decoding: Decoding) -> Iterator[tuple[int, int]]:
+        starts = [found.start() for found in _START.finditer(chunk)]
+        for start, limit in pairwise([0, *starts, len(chunk)]):
+            # Latin-1 keeps one character for each byte, and only the extent is wanted here.
+            text = chunk[start:limit].decode("latin-1")
+            try:
+                end = (
+                    start + json.JSONDecoder(strict=False).raw_decode(text)[1]
+                    if text[:1] == "{"
+                    else start
+                )
+            except (ValueError, RecursionError):
+                end = start
+            if end > start:
+                yield start, end
+            rest = chunk[end:limit]
+            if _START.match(rest) or re.search(rb'"(?:leader|fields|subfields)"', rest):
+                yield limit - len(rest.lstrip(_BETWEEN)), end + len(rest.rstrip(_BETWEEN))
+            elif rest.strip(_BETWEEN):
+                decoding.remark("text outside any record was passed over")
+
+    def parse(self, raw: bytes, decoding: Decoding) -> Record:
+        document = _document(raw, decoding)
+        try:
+            record = Record(full_leader(document.get("leader") or ""), [], [])
+            for field in document["fields"]:
+                ((tag, value),) = field.items()
+                if not isinstance(value, str):
+                    pairs = [pair for part in value["subfields"] for pair in part.items()]
+                    marks = (value.get("ind1") or " ")[0] + (value.get("ind2") or " ")[0]
+                    value = join_field(marks, pairs)
+                    if value.count(SUBFIELD) != len(pairs) or any(len(c) != 1 for c, _ in pairs):
+                        raise UnreadableError(f"a subfield of {tag} has no one-letter code")
+                if len(tag) != 3 or FIELD_END in value:
+                    raise UnreadableError(f'the field "{tag}" has a bad tag or a terminator in it')
+                record.tags.append(tag)
+                record.fields.append(value)
+            (record.leader + "".join(record.tags + record.fields)).encode()
+        except UnicodeEncodeError:
+            raise UnreadableError("it has half of a surrogate pair") from None
+        except (AttributeError, KeyError, TypeError, ValueError):
+            raise UnreadableError("it does not have the shape of MARC-in-JSON") from None
+        if not record.tags:
+            raise UnreadableError("it has no fields")
+        return record
+
+    def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
+        document = _document(raw, decoding)
+        old = document["fields"]
+        document["fields"] = [old[i] if isinstance(i, int) else _field(*i) for i in revision]
+        if document.get("leader"):
+            document["leader"] = corrected(document["leader"])
+        indent = 2 if b"\n" in raw else None
+        return decoding.encode(json.dumps(document, ensure_ascii=b"\\u" in raw, indent=indent))
+
+    def write(self, record: Record, decoding: Decoding) -> bytes:
+        fields = list(map(_field, record.tags, record.fields))
+        document = {"leader": record.leader, "fields": fields}
+        return decoding.encode(json.dumps(document, ensure_ascii=False))
+
+
+class MarcJsonLines(MarcJson):
+    name = "MARC-in-JSON lines"
+    head, between, tail = b"", b"\n", b"\n"
+
+    def recognises(self, start: bytes) -> bool:
+        return super().recognises(start) and _START.match(start.lstrip()) is not None
+
+
+def _document(raw: bytes, decoding: Decoding) -> Any:
+    try:
+        return json.loads(decoding.decode(raw), strict=False)
+    except json.JSONDecodeError as error:
+        raise UnreadableError(f"it is not valid JSON: {error.msg.removesuffix(' at')}") from None
+    except (RecursionError, ValueError):
+        raise UnreadableError("its JSON is nested too deeply, or has a number too long") from None
+
+
+def _field(tag: str, data: str) -> dict[str, Any]:
+    if is_control(tag, data):
+        return {tag: data}
+    first, second = indicators(data)
+    parts = [{code: value} for code, value in subfields(data)]
+    return {tag: {"ind1": first, "ind2": second, "subfields": parts}}
+
+
+def input_from_records(records: Iterable[Any], scratch: Path) -> Input:
+    """pymarc's records as a file, so that they take the same path as any other input."""
+    import pymarc
+
+    path, writer = scratch / "records.jsonl", MarcJsonLines()
+    with writing(path) as stream:
+        for number, record in enumerate(records, 1):
+            if record is None:  # what pymarc's reader gives for a record that it could not read
+                stream.write(b'{"leader": "", "fields": []}\n')
+            elif isinstance(record, pymarc.Record):
+                try:
+                    stream.write(writer.write(Record.from_pymarc(record), Decoder()) + b"\n")
+                except (TypeError, UnwritableError) as error:
+                    raise InputError(f"record {number}: its fields are not Unicode text") from error
+            else:
+                raise InputError(f"item {number} is neither a path nor a pymarc.Record")
+    return Input("pymarc records", path, path.name)

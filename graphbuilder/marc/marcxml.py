@@ -1,0 +1,267 @@
+"""MARCXML and MarcXchange, bare or in any envelope.
+
+Records are found in the bytes and parsed one by one. So a damaged record costs no other, and
+no DTD is ever read: there is no entity to resolve and nothing to fetch.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+from xml.sax.saxutils import escape, unescape
+
+from lxml import etree
+
+from graphbuilder.marc.record import (
+    BLANK_LEADER,
+    SUBFIELD,
+    Decoding,
+    Record,
+    Revision,
+    Serialisation,
+    UnreadableError,
+    UnwritableError,
+    corrected,
+    full_leader,
+    indicators,
+    is_control,
+    subfields,
+)
+
+_PREFIX = rb"(?:[\w.-]{1,64}:)?"
+_RECORD_TAG = re.compile(rb"<(/?)" + _PREFIX + rb"record(?:\s[^<>]*)?>")
+_RECORD_TAG_END = re.compile(rb"record[\s>]")
+_HIDDEN = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
+_ANY_FIELD = re.compile(rb"<" + _PREFIX + rb"(?:leader|controlfield|datafield|subfield)[\s>]")
+_OAI_HEADER = re.compile(
+    rb"<" + _PREFIX + rb"header\b([^<>]*)>\s*<" + _PREFIX + rb"identifier>\s*([^<]*?)\s*<"
+    rb"(?:[^<>]*>\s*<" + _PREFIX + rb"datestamp>([^<]*))?"
+)
+_ELEMENT = re.compile(
+    rb"<(" + _PREFIX + rb")(leader|controlfield|datafield)\b(?:[^<>]*/>|[^<>]*>(.*?)</\1\2\s*>)",
+    re.DOTALL,
+)
+_CONTROL = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
+    r"|&#0*(?:[0-8]|1[124-9]|2\d|3[01]);|&#x0*(?:[0-8BbCcEeFf]|1[0-9A-Fa-f]);"
+)
+_NAMESPACE = b"http://www.loc.gov/MARC21/slim"
+
+
+@cache
+def _parser() -> etree.XMLParser:
+    return etree.XMLParser(
+        resolve_entities=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+        collect_ids=False,
+    )
+
+
+def _masked(chunk: bytes) -> bytes:
+    """The same length of bytes, with comments and CDATA blanked out so that no tag is seen there."""
+    if b"<!" not in chunk:
+        return chunk
+    return _HIDDEN.sub(lambda found: b" " * len(found[0]), chunk)
+
+
+def _record_tags(chunk: bytes, start: int = 0) -> Iterator[re.Match[bytes]]:
+    # Looking for the word first is many times faster than trying the pattern at every "<".
+    for word in _RECORD_TAG_END.finditer(chunk, start):
+        opening = chunk.rfind(b"<", max(0, word.start() - 68), word.start())
+        found = _RECORD_TAG.match(chunk, opening) if opening >= 0 else None
+        if found and chunk.find(b"record", opening) == word.start():
+            yield found
+
+
+class MarcXml(Serialisation):
+    name = "MARCXML"
+    head = b'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="%s">\n' % _NAMESPACE
+    between = b"\n"
+    tail = b"\n</collection>\n"
+
+    def recognises(self, start: bytes) -> bool:
+        marked = _ANY_FIELD.search(start) or _OAI_HEADER.search(start)
+        return start.lstrip().startswith(b"<") and marked is not None
+
+    def boundary(self, buffer: bytes) -> int:
+        visible = _masked(buffer)
+        for start in (max(0, len(buffer) - 65536), 0):
+            if ends := [tag.end() for tag in _record_tags(visible, start) if tag[1]]:
+                return ends[-1]
+        return 0
+
+    def spans(self, chunk: bytes, decoding: Decoding) -> Iterator[tuple[int, int]]:
+        """A span is an innermost `record` that has fields, or an OAI-PMH `record` that is deleted.
+
+        A harvested record's span starts at its header.
+        """
+        visible = _masked(chunk)
+        start, opened, header = 0, False, None
+        for tag in _record_tags(visible):
+            if _ANY_FIELD.search(visible, start, tag.start()):
+                yield start if header is None else header, tag.end() if tag[1] else tag.start()
+                header = None
+            elif opened and (found := _OAI_HEADER.search(visible, start, tag.start())):
+                header = found.start()
+                if b"deleted" in found[1]:
+                    yield header, tag.start()
+                    header = None
+            elif tag[1]:
+                header = None
+                if opened and visible[start : tag.start()].count(b"<") == 1:
+                    yield start, tag.end()
+            opened = not tag[1]
+            start = tag.start() if opened else tag.end()
+        if opened or _ANY_FIELD.search(visible, start):
+            yield start, len(chunk)
+        elif b"<!" in chunk[start:] and _ANY_FIELD.search(chunk, start):
+            last = list(_HIDDEN.finditer(chunk, start))[-1:]
+            if last and not last[0][0].endswith((b"-->", b"]]>")):
+                yield last[0].start(), len(chunk)
+
+    def parse(self, raw: bytes, decoding: Decoding) -> Record:
+        harvested_as = None
+        if header := _OAI_HEADER.match(raw):
+            harvested_as = unescape(decoding.decode(header[2]))
+            if b"deleted" in header[1]:
+                return _tombstone(harvested_as, decoding.decode(header[3] or b""))
+            raw = self._without_header(raw)
+        record = Record(BLANK_LEADER, [], [], harvested_as)
+        tags, fields = record.tags, record.fields
+        for element in self._element(decoding.decode(raw), decoding):
+            tag = element.get("tag")
+            if tag is None:
+                if not element.tag.endswith("leader"):
+                    raise UnreadableError(f"a <{etree.QName(element).localname}> has no tag")
+                record.leader = full_leader(element.text or "")
+                if element.text != record.leader:
+                    decoding.remark("the leader is not 24 characters long")
+                continue
+            if len(tag) != 3:
+                raise UnreadableError(f'the tag "{tag}" is not three characters long')
+            tags.append(tag)
+            if not len(element) and not element.tag.endswith("datafield"):
+                fields.append(element.text or "")
+                continue
+            data = (element.get("ind1") or " ")[0] + (element.get("ind2") or " ")[0]
+            for part in element:
+                code = part.get("code")
+                if code is None or len(code) != 1 or len(part):
+                    raise UnreadableError(
+                        f"a subfield of {tag} has no one-letter code, or has markup"
+                    )
+                data += f"{SUBFIELD}{code}{part.text or ''}"
+            fields.append(data)
+        if not tags:
+            raise UnreadableError("it has no fields")
+        return record
+
+    def _element(self, text: str, decoding: Decoding) -> Any:
+        # The record's prefixes are declared in an ancestor, which is not parsed.
+        opening = text[: text.find(">")]
+        if not re.match(r"<(?:[\w.-]+:)?record\b", opening):
+            raise UnreadableError("its fields stand outside any <record>")
+        try:
+            return etree.fromstring(_declared(text, opening), _parser())[0]
+        except (etree.XMLSyntaxError, ValueError):
+            pass
+        text, controls = _CONTROL.subn("", text)
+        try:
+            element = etree.fromstring(_declared(text, text), _parser())[0]
+        except (etree.XMLSyntaxError, ValueError) as error:
+            if not re.search(r"record\s*>$", text):
+                raise UnreadableError("it is cut off before its end tag") from None
+            cause = re.sub(r",? line \d+.*", "", str(error), flags=re.DOTALL)
+            raise UnreadableError(f"it is not well-formed XML: {cause}") from None
+        if controls:
+            decoding.remark("control characters that XML forbids were left out")
+        return element
+
+    def _without_header(self, raw: bytes) -> bytes:
+        opening = next(_record_tags(_masked(raw)), None)
+        return raw[opening.start() :] if opening and _OAI_HEADER.match(raw) else raw
+
+    def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
+        fields, leader, first, position = [], b"", None, 0
+        for found in _ELEMENT.finditer(_masked(raw)):
+            if first is None:
+                first, position = found, len(raw[: found.start()].rstrip())
+                leader = raw[:position]
+            piece = raw[position : found.end()]
+            if found[2] != b"leader":
+                fields.append(piece)
+            elif found[3]:
+                leader += piece.replace(found[3], corrected(found[3].decode()).encode(), 1)
+            position = found.end()
+        assert first is not None  # the record has been parsed
+        outer = raw[len(raw[: first.start()].rstrip()) : first.start()].decode()
+        inner = re.search(rb"(\s*)<" + _PREFIX + b"subfield", raw)
+        layout = first[1].decode(), outer, inner[1].decode() if inner else ""
+        pieces = [
+            fields[item] if isinstance(item, int) else _encode(_field(*item, *layout), decoding)
+            for item in revision
+        ]
+        return leader + b"".join(pieces) + raw[position:]
+
+    def write(self, record: Record, decoding: Decoding) -> bytes:
+        fields = [
+            _field(tag, data, "", "\n  ", "\n    ")
+            for tag, data in zip(record.tags, record.fields, strict=True)
+        ]
+        text = f"<record>\n  <leader>{escape(record.leader)}</leader>{''.join(fields)}\n</record>"
+        return _encode(text, decoding)
+
+    def standalone(self, raw: bytes) -> bytes:
+        raw = self._without_header(raw)
+        opening = raw[: raw.find(b">")]
+        prefix = re.match(rb"<([\w.-]+):", opening)
+        known = {b"xsi": b"http://www.w3.org/2001/XMLSchema-instance"}
+        missing = b"".join(
+            b' xmlns:%s="%s"' % (name, uri)
+            for name, uri in (known | ({prefix[1]: _NAMESPACE} if prefix else {})).items()
+            if name + b":" in opening and b"xmlns:" + name not in opening
+        )
+        return opening + missing + raw[len(opening) :]
+
+
+def _declared(text: str, scope: str) -> str:
+    if ":" not in scope:
+        return f"<r>{text}</r>"
+    prefixes = set(re.findall(r"[<\s]([A-Za-z_][\w.-]{0,63}):[\w.-]+[\s=>]", scope + ">"))
+    declarations = "".join(f' xmlns:{name}="urn:{name}"' for name in prefixes - {"xml", "xmlns"})
+    return f"<r{declarations}>{text}</r>"
+
+
+def _tombstone(harvested_as: str, datestamp: str) -> Record:
+    """What is left of a record that an OAI-PMH header says is deleted."""
+    identifier = harvested_as.split(":", 2)[-1] if harvested_as[:4] == "oai:" else harvested_as
+    stamp = re.sub(r"\D", "", datestamp)
+    fields = {"001": identifier} | ({"005": stamp.ljust(14, "9") + ".0"} if stamp else {})
+    return Record("     d".ljust(24), list(fields), list(fields.values()), harvested_as)
+
+
+def _text(value: str) -> str:
+    return escape(value, {'"': "&quot;", "\r": "&#13;"})
+
+
+def _field(tag: str, data: str, prefix: str, outer: str, inner: str) -> str:
+    if is_control(tag, data):
+        return (
+            f'{outer}<{prefix}controlfield tag="{_text(tag)}">{_text(data)}</{prefix}controlfield>'
+        )
+    first, second = map(_text, indicators(data))
+    parts = "".join(
+        f'{inner}<{prefix}subfield code="{_text(code)}">{_text(value)}</{prefix}subfield>'
+        for code, value in subfields(data)
+    )
+    opening = f'<{prefix}datafield tag="{_text(tag)}" ind1="{first}" ind2="{second}">'
+    return f"{outer}{opening}{parts}{outer}</{prefix}datafield>"
+
+
+def _encode(text: str, decoding: Decoding) -> bytes:
+    try:
+        return decoding.encode(text)
+    except UnwritableError:  # XML can hold any character as a reference
+        return text.encode("ascii", "xmlcharrefreplace")

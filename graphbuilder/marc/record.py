@@ -1,0 +1,169 @@
+"""The light record that readers make, and what every serialisation must offer."""
+
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+if TYPE_CHECKING:
+    import pymarc
+
+SUBFIELD, FIELD_END = "\x1f", "\x1e"
+NON_SORT_BEGIN, NON_SORT_END = "\x98", "\x9c"
+BLANK_LEADER = " " * 24
+
+#: `02␟aKone␟cEspoo` gives ["02", "a", "Kone", "c", "Espoo"].
+split_field = re.compile("\x1f([^\x1f]?)").split
+
+#: A record after a change: the index of a field that stays, or a new tag and its data.
+Revision = Sequence[int | tuple[str, str]]
+
+
+class UnreadableError(Exception):
+    """One record cannot be read; its neighbours are not affected."""
+
+
+class UnwritableError(Exception):
+    """A changed record does not fit its serialisation or character set."""
+
+
+@dataclass(slots=True)
+class Record:
+    """Tags, and beside them each field as ISO 2709 holds it: indicators, then subfields."""
+
+    leader: str
+    tags: list[str]
+    fields: list[str]
+    #: The identifier in an OAI-PMH header, by which a later harvest deletes the record.
+    harvested_as: str | None = None
+
+    def first(self, tag: str) -> str | None:
+        return self.fields[self.tags.index(tag)] if tag in self.tags else None
+
+    def all(self, tag: str) -> list[str]:
+        if tag not in self.tags:
+            return []
+        return [data for own, data in zip(self.tags, self.fields, strict=True) if own == tag]
+
+    def to_pymarc(self) -> "pymarc.Record":
+        import pymarc
+
+        record = pymarc.Record(force_utf8=True)
+        # Set afterwards: the constructor would overwrite leader/09, UNIMARC's type of entity.
+        record.leader = pymarc.Leader(self.leader)
+        record.to_unicode = False
+        for tag, data in zip(self.tags, self.fields, strict=True):
+            if is_control(tag, data):
+                field = pymarc.Field(tag)
+                field.control_field, field.data = True, data
+            else:
+                pairs = [pymarc.Subfield(*pair) for pair in subfields(data)]
+                field = pymarc.Field(tag, pymarc.Indicators(*indicators(data)), pairs)
+            record.add_field(field)
+        return record
+
+    @classmethod
+    def from_pymarc(cls, record: "pymarc.Record") -> "Record":
+        fields = [
+            (field.data or "")
+            if field.control_field
+            else join_field(field.indicator1 + field.indicator2, field.subfields)
+            for field in record.fields
+        ]
+        return cls(str(record.leader), [field.tag for field in record.fields], fields)
+
+
+def is_control(tag: str, data: str) -> bool:
+    return SUBFIELD not in data and (tag < "010" or not tag.isdigit())
+
+
+def indicators(data: str) -> str:
+    return data.partition(SUBFIELD)[0][:2].ljust(2)
+
+
+def subfields(data: str) -> list[tuple[str, str]]:
+    return [(part[0], part[1:]) for part in data.split(SUBFIELD)[1:] if part]
+
+
+def subfield(data: str | None, code: str) -> str | None:
+    """The first value of a subfield."""
+    _, found, rest = (data or "").partition(SUBFIELD + code)
+    return rest.partition(SUBFIELD)[0] if found else None
+
+
+def join_field(marks: str, pairs: Sequence[tuple[str, str]]) -> str:
+    return marks + "".join([SUBFIELD + code + value for code, value in pairs])
+
+
+def full_leader(text: str) -> str:
+    """A leader of 24 characters. Of one whose blanks were collapsed, status and type are sure."""
+    if len(text) == 24:
+        return text
+    if len(text) >= 7 and (text[:5].isdigit() or text[:5].isspace()):
+        return text[:24].ljust(24)
+    found = re.match(r"\s*\d*\s*([a-z]{2})", text)
+    return (" " * 5 + found[1]).ljust(24) if found else BLANK_LEADER
+
+
+def corrected(leader: str) -> str:
+    """A leader, as written, with the record's status set to "corrected"."""
+    if len(leader) >= 24:
+        return leader[:5] + "c" + leader[6:]
+    return re.sub(r"(?<![a-z])[a-z](?=[a-z])", "c", leader, count=1)
+
+
+def composed(data: str) -> str:
+    """NFC, subfield by subfield, so that a stray accent cannot join a subfield code."""
+    return "".join(
+        (SUBFIELD + part if position % 2 else unicodedata.normalize("NFC", part))
+        for position, part in enumerate(split_field(data))
+    )
+
+
+class Decoding(Protocol):
+    """What a serialisation is lent while it reads one record."""
+
+    def decode(self, raw: bytes) -> str: ...
+
+    def encode(self, text: str) -> bytes: ...
+
+    def remark(self, text: str) -> None:
+        """Note damage that was recovered from."""
+
+
+class Serialisation(ABC):
+    name: str
+    #: What a new file has before, between and after its records.
+    head, between, tail = b"", b"", b""
+    #: Whether a place in the file is given as a line, or else as a byte offset.
+    has_lines = True
+
+    @abstractmethod
+    def recognises(self, start: bytes) -> bool:
+        """Whether a file that starts with these bytes is in this serialisation."""
+
+    @abstractmethod
+    def boundary(self, buffer: bytes) -> int:
+        """A late offset that lies between two records, or 0 when there is none."""
+
+    @abstractmethod
+    def spans(self, chunk: bytes, decoding: Decoding) -> Iterator[tuple[int, int]]:
+        """Where each record starts and ends, damaged ones included."""
+
+    @abstractmethod
+    def parse(self, raw: bytes, decoding: Decoding) -> Record:
+        """Read one span, or raise UnreadableError."""
+
+    @abstractmethod
+    def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
+        """A span with new fields, marked as corrected; fields that stay keep their bytes."""
+
+    @abstractmethod
+    def write(self, record: Record, decoding: Decoding) -> bytes:
+        """A record on its own."""
+
+    def standalone(self, raw: bytes) -> bytes:
+        """A span made fit to stand between `head` and `tail`."""
+        return raw

@@ -1,0 +1,1 @@
+"""Displays, reports of findings, RDF and tables. Every output is streamed."""

@@ -1,0 +1,1 @@
+"""Links to their targets, the rules that judge them, and the repairs."""

@@ -1,0 +1,1 @@
+"""Data, and the types that load it: relations, kinds of heading, codes, wording, profiles."""

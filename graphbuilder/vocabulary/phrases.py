@@ -1,0 +1,62 @@
+"""The words of a display in one language."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from graphbuilder.errors import ConfigurationError
+from graphbuilder.vocabulary.relations import Relation
+from graphbuilder.vocabulary.tables import HERE, make_row, read_table, require_known
+
+
+@dataclass(frozen=True)
+class Wording:
+    #: The BCP 47 languages of cataloguing that this wording serves.
+    codes: list[str]
+    see: str
+    see_also: str
+    see_under: str
+    see_also_under: str
+    institution: str
+    deleted: str
+    #: Labels and phrases by relation; one that is left out appears in English.
+    relations: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    def label(self, relation: Relation) -> str:
+        return self.relations.get(relation.name, {}).get("label", relation.label)
+
+    def instruction(self, relation: Relation, table: Mapping[str, Relation], *, also: bool) -> str:
+        """The phrase of a reference: "See also under later name:"."""
+        words = self.relations.get(relation.name, {}).get("phrase", relation.phrase)
+        if not words and relation.inverse:
+            # A designator has no phrase of its own; the record is its inverse.
+            words = self.label(table[relation.inverse[0]])
+        if not words:
+            return self.see_also if also else self.see
+        return (self.see_also_under if also else self.see_under).replace("{}", words)
+
+
+@cache
+def built_in_wordings() -> dict[str, Wording]:
+    return {path.stem: _read(path) for path in sorted((HERE / "wording").glob("*.toml"))}
+
+
+def find_wording(language: str, table: Mapping[str, Relation]) -> Wording:
+    """A built-in language by its code, or the user's own by the path of its file."""
+    if not language.endswith(".toml"):
+        require_known(language, built_in_wordings(), "language (or name a .toml file)")
+        return built_in_wordings()[language]
+    wording = _read(Path(language))
+    for name, words in wording.relations.items():
+        require_known(name, table, "relation", language)
+        for key in words:
+            require_known(key, ("label", "phrase"), "key", f"{language}: {name}")
+    return wording
+
+
+def _read(path: Path) -> Wording:
+    wording = make_row(Wording, read_table(path), str(path))
+    if not wording.codes:
+        raise ConfigurationError(f'{path}: "codes" must name a language')
+    return wording

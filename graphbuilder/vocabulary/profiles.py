@@ -1,0 +1,199 @@
+"""Profiles: one agency's identifiers, local codes and conventions. See docs/input.md."""
+
+import re
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from graphbuilder.errors import ConfigurationError
+from graphbuilder.vocabulary.headings import DIALECT_NAMES, MARC21, UNIMARC, TagPattern
+from graphbuilder.vocabulary.relations import RelationTable, standard_relations, standard_rows
+from graphbuilder.vocabulary.tables import HERE, make_row, read_table, require_known
+
+#: In the order in which they are tried: a Koha file may be full of BnF's records.
+BUILT_IN = ("koha", "idref", "bnf", "ifla", "gnd", "lc", "marc21")
+PLAIN = {UNIMARC: "ifla", MARC21: "marc21"}
+#: The keys that decide how links are judged, and not how records are read.
+_POLICY = ("inverses", "one_way", "two_way_only", "one_way_tags", "severities")
+SEVERITIES = ("error", "warning", "info")
+#: A tag, a subfield code, and a pattern that the whole field must hold: `035a \$9sudoc`.
+PLACE = re.compile(r"(\w{3})(\w?)(?: (.+))?")
+
+
+@dataclass(frozen=True)
+class IdentifierForm:
+    """Spellings of one identifier: whatever fits `pattern` is compared as `key`."""
+
+    pattern: str
+    key: str
+    uri: str = ""
+
+
+@dataclass(frozen=True)
+class Profile:
+    name: str
+    dialect: str
+    #: Any one of these lists of places, all found in a record, marks it as this agency's.
+    signatures: list[list[str]] = field(default_factory=list)
+
+    aliases: list[str] = field(default_factory=list)
+    former: list[str] = field(default_factory=list)
+    identifiers: list[dict[str, str]] = field(default_factory=list)
+    record_uri: list[str] = field(default_factory=list)
+    local_link: str = ""
+    link_identifiers: bool = True
+    subject_system: bool = True
+
+    codes: dict[str, str] = field(default_factory=dict)
+    relations: dict[str, Any] = field(default_factory=dict)
+    reversed: list[str] = field(default_factory=list)
+    not_links: list[str] = field(default_factory=list)
+    phrase_leads_to: str = "record"
+    filing_mark: str = ""
+    subdivision: str = " -- "
+    punctuation: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    inverses: dict[str, list[str]] = field(default_factory=dict)
+    one_way: list[str] = field(default_factory=list)
+    two_way_only: list[str] = field(default_factory=list)
+    one_way_tags: list[str] = field(default_factory=list)
+    severities: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def table(self) -> RelationTable:
+        """The relation table, with this profile's own rows."""
+        if not self.relations:
+            return standard_relations()
+        return RelationTable(standard_rows() | self.relations, f"profile {self.name}")
+
+    @cached_property
+    def forms(self) -> list[IdentifierForm]:
+        where = f"profile {self.name}: identifiers"
+        return [make_row(IdentifierForm, row, where) for row in self.identifiers]
+
+    @cached_property
+    def relation_by_code(self) -> dict[str, str]:
+        """Relations by UNIMARC position and code, or by MARC 21 $w/0."""
+        standard = self.table.by_unimarc if self.dialect == UNIMARC else self.table.by_marc21
+        return standard | self.codes
+
+    def expects(self, name: str) -> str:
+        """What a link of this relation is owed here: its "inverse", "any" link, or "none"."""
+        if name in self.one_way or (self.two_way_only and name not in self.two_way_only):
+            return "none"
+        return "inverse" if name in self.inverses else self.table[name].expects
+
+    def inverses_of(self, name: str) -> list[str]:
+        return self.inverses.get(name, self.table[name].inverse)
+
+    def settings(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def with_policy_of(self, other: "Profile", where: str) -> "Profile":
+        """This profile with another's conventions, for records that have been read already."""
+        policy = {key: getattr(other, key) for key in _POLICY}
+        mine, theirs = self.settings(), other.settings()
+        differing = [
+            k for k in mine if k not in (*_POLICY, "name", "signatures") and mine[k] != theirs[k]
+        ]
+        if differing:
+            raise ConfigurationError(
+                f"{where}: was built with profile {self.name}, and {other.name} reads records"
+                f" differently ({differing[0]}); give the records themselves"
+            )
+        return replace(self, **policy)
+
+
+def make_profile(settings: dict[str, Any], where: str) -> Profile:
+    """Build a profile from complete settings, and refuse one that could not work."""
+    profile = make_row(Profile, settings, where)
+    require_known(profile.dialect, DIALECT_NAMES, "dialect", where)
+    require_known(profile.phrase_leads_to, ("record", "traced"), "phrase_leads_to", where)
+    for name in (
+        *profile.codes.values(),
+        *profile.reversed,
+        *profile.one_way,
+        *profile.two_way_only,
+        *profile.inverses,
+        *(name for names in profile.inverses.values() for name in names),
+    ):
+        require_known(name, profile.table, "relation", where)
+    for name in profile.reversed:
+        if len(profile.table[name].inverse) != 1:
+            raise ConfigurationError(f'{where}: "{name}" has no one inverse to be reversed to')
+    for severity in profile.severities.values():
+        require_known(severity, (*SEVERITIES, "off"), "severity", where)
+    for digits, row in profile.punctuation.items():
+        make_row(TagPattern, {"kind": "other", **row}, f"{where}: punctuation.{digits}")
+    places = [*profile.aliases, *profile.former, *profile.record_uri]
+    places += [place for signature in profile.signatures for place in signature]
+    code = r"[02-6]\w" if profile.dialect == UNIMARC else r"\w"
+    for values, shape, example in (
+        (places, PLACE.pattern, "035a"),
+        (profile.one_way_tags, r"\d{3}>\d{3}", "200>550"),
+        (profile.codes, code, "0r" if profile.dialect == UNIMARC else "u"),
+        (profile.punctuation, r"\d\d|other", "00"),
+        (profile.not_links, r"\d{3}", "548"),
+    ):
+        for value in values:
+            if not re.fullmatch(shape, value):
+                raise ConfigurationError(f'{where}: "{value}" is not written like "{example}"')
+    for place in places:
+        _compile(place.partition(" ")[2], where)
+    for form in profile.forms:
+        groups = _compile(form.pattern, where).groups
+        try:
+            (form.key + form.uri).format(*[""] * groups, ark_check="")
+        except (IndexError, KeyError, ValueError) as error:
+            raise ConfigurationError(
+                f'{where}: the key or uri of "{form.pattern}" names a group that it lacks'
+            ) from error
+    return profile
+
+
+def _compile(pattern: str, where: str) -> re.Pattern[str]:
+    try:
+        return re.compile(pattern)
+    except re.error as error:
+        raise ConfigurationError(f'{where}: bad pattern "{pattern}": {error}') from error
+
+
+@cache
+def built_in_profile(name: str) -> Profile:
+    return make_profile(_settings(HERE / "profiles" / f"{name}.toml"), f"profile {name}")
+
+
+def find_profile(name: str) -> Profile:
+    """A built-in profile by its name, or the user's own by the path of its file."""
+    if name in BUILT_IN or not (name.endswith(".toml") or Path(name).is_file()):
+        require_known(name, BUILT_IN, "profile (or name a .toml file)")
+        return built_in_profile(name)
+    settings = _settings(Path(name))
+    if settings["name"] in BUILT_IN:
+        settings["name"] += ".toml"
+    return make_profile(settings, name)
+
+
+def _settings(path: Path, seen: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """A file's settings on top of those it extends: lists add up, and tables merge."""
+    if path.resolve() in seen:
+        raise ConfigurationError(f"{path}: the profile extends itself")
+    own = read_table(path)
+    parent = own.pop("extends", None)
+    dialect = str(own.get("dialect", UNIMARC))
+    if parent is None and path.parent != HERE / "profiles":
+        parent = PLAIN.get(dialect)
+    inherited: dict[str, Any] = {}
+    if parent is not None:
+        if not str(parent).endswith(".toml"):
+            require_known(str(parent), BUILT_IN, "profile to extend", str(path))
+        file = HERE / "profiles" / f"{parent}.toml" if parent in BUILT_IN else path.parent / parent
+        inherited = _settings(file, (*seen, path.resolve()))
+    settings = inherited | {"name": path.stem} | own
+    for key, value in own.items():
+        if isinstance(value, dict) and isinstance(inherited.get(key), dict):
+            settings[key] = inherited[key] | value
+        elif isinstance(value, list) and value and key != "signatures":
+            settings[key] = value + inherited.get(key, [])
+    return settings

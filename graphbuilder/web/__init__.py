@@ -1,0 +1,1 @@
+"""A read-only browser of the graph."""
