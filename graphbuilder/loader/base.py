@@ -70,6 +70,8 @@ class Shape:
     entity: str
     #: Picks the values that decide the field's Reading.
     control: Callable[[list[str]], Hashable]
+    #: Subfields that remark on a link, such as the years of a membership.
+    asides: set[str]
     readings: dict[Hashable, Reading] = field(default_factory=dict)
 
 
@@ -223,7 +225,8 @@ class Loader(ABC):
         codes = parts[1::2]
         layout = self.punctuator.layout(tag, parts[0], codes)
         places = [2 * n + 2 for n, code in enumerate(codes) if code and code in self.control_codes]
-        shape = Shape(layout, kinds()[layout.kind].entity, itemgetter(0, *places))
+        asides = {"9", *self.punctuator.pattern(tag).omit} & set(codes) - {self.profile.local_link}
+        shape = Shape(layout, kinds()[layout.kind].entity, itemgetter(0, *places), asides)
         self._shapes[name] = shape
         return shape
 
@@ -260,8 +263,10 @@ class Loader(ABC):
             self.add_plain_link(current, index, "equivalent", "equivalent", row[3], identifiers)
 
     def add_tracing(self, current: Current, index: int, tag: str, data: str) -> None:
-        _, reading, row = self.read(current, index, tag, data, "tracing")
-        self.add_link(current, row + reading.link, self.targets(subfields(data), "tracing"))
+        shape, reading, row = self.read(current, index, tag, data, "tracing")
+        pairs = subfields(data)
+        aside = " ".join([v for code, v in pairs if code in shape.asides]) if shape.asides else None
+        self.add_link(current, row + reading.link, self.targets(pairs, "tracing"), aside)
 
     def add_plain_link(
         self,
@@ -280,13 +285,19 @@ class Loader(ABC):
             current, row + LinkMeaning([relation], [relation], role != "entry"), identifiers
         )
 
-    def add_link(self, current: Current, row: tuple[Any, ...], identifiers: list[str]) -> None:
+    def add_link(
+        self,
+        current: Current,
+        row: tuple[Any, ...],
+        identifiers: list[str],
+        aside: str | None = None,
+    ) -> None:
         links, data = current.rows.links, current.record.fields[row[1]]
         number = (current.node >> CHUNK_BITS << CHUNK_BITS) + len(links)
         uri = next(filter(None, map(self.identifiers.uri, identifiers)), None)
         written = identifiers[0] if identifiers else None
         lookups = self.lookups(identifiers, row[6])
-        links.append((*row, number, written, lookups, uri, self.thing_uri(data), data))
+        links.append((*row, number, written, lookups, uri, self.thing_uri(data), aside, data))
 
     def lookups(self, identifiers: list[str], role: str) -> list[str]:
         """What to look for among the records' numbers and keys, the best first."""
@@ -300,11 +311,13 @@ class Loader(ABC):
 
         BnF's coded data uses the same subfield: three positions, with blanks, beside $3 or $8.
         """
+        if self.profile.local_link != "9":
+            return [v.strip() for code, v in pairs if code == self.profile.local_link and v.strip()]
         beside = any(code in "38" for code, _ in pairs)
         return [
             value
             for code, value in pairs
-            if code == self.profile.local_link and value.isdigit() and value[0] != "0"
+            if code == "9" and value.isdigit() and value[0] != "0"
             if not (beside and len(value) <= 3)
         ]
 

@@ -17,6 +17,7 @@ from graphbuilder.loader.marc21_linkage import display_order, linkage_faults
 from graphbuilder.loader.rows import LinkMeaning, Meaning
 from graphbuilder.marc.record import Record, subfield, subfields
 from graphbuilder.vocabulary.codes import language_subtag, language_tag
+from graphbuilder.vocabulary.headings import kinds
 from graphbuilder.vocabulary.relations import designator_key
 
 _TYPES = {"b": "reference", "c": "reference", "g": "reference", "e": "explanatory"}
@@ -110,6 +111,9 @@ class Marc21Loader(Loader):
         script = control.linkage.script_subtag if control.linkage else None
         # A 7XX is another agency's heading, in a language that the record does not give.
         languages = None, None if role == "parallel" else current.identity.language
+        # "Screenwriter:" in a work's record is one-way, as UNIMARC's agents of a work are.
+        of_work = current.main is not None and current.main[1] == "work"
+        names_its_maker = bool(worded and of_work and kinds()[kind].agent)
         designator = None
         if worded and (words or relations[-1] == "designated"):
             designator = ", ".join(
@@ -129,7 +133,9 @@ class Marc21Loader(Loader):
                 else _DISPLAY.get(control.tracing.display or "", "shown"),
                 institution=printable(", ".join(control.institutions)) or None,
             ),
-            LinkMeaning(coded, relations, system=control.source and control.source.lower()),
+            LinkMeaning(
+                coded, relations, names_its_maker, control.source and control.source.lower()
+            ),
             faults,
             languages if script in (None, "Zyyy") else None,
         )
@@ -161,8 +167,14 @@ class Marc21Loader(Loader):
     def institution(self, data: str) -> str | None:
         return printable(subfield(data, "5") or "") or None if "\x1f5" in data else None
 
-    def add_link(self, current: Current, row: tuple[Any, ...], identifiers: list[str]) -> None:
-        super().add_link(current, row, identifiers)
+    def add_link(
+        self,
+        current: Current,
+        row: tuple[Any, ...],
+        identifiers: list[str],
+        aside: str | None = None,
+    ) -> None:
+        super().add_link(current, row, identifiers, aside)
         numbers = "01w" if row[6] == "entry" else "01"
         for code, value in subfields(current.record.fields[row[1]]):
             if code in numbers and (faults := identifier_faults(code, value.strip())):

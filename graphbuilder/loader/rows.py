@@ -49,7 +49,7 @@ COLUMNS = {
     "marc": "node:int leader tags fields",
     "headings": _HEADING,
     "links": _HEADING + " coded:list relations:list one_way:bool system relators:list"
-    " subdivided:bool link:int identifier lookups:list uri thing_uri data",
+    " subdivided:bool link:int identifier lookups:list uri thing_uri aside data",
     "notes": "node:int field:small position:small tag type text refers:list keys:list institution",
     "identifiers": "node:int key former:bool",
     "matches": "node:int uri thing:bool",

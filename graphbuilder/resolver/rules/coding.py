@@ -15,14 +15,14 @@ def _noticed_in_loading(name: str, severity: str, explanation: str, wrong: str, 
         query=f"""
             SELECT DISTINCT * EXCLUDE rule FROM faults
             WHERE rule = '{name}' AND node NOT IN (SELECT node FROM records WHERE deleted)""",
-        messages={"": 'In a {tag} of "{heading}", {detail}.'},
+        messages={"": '"{heading}", field {tag}: {detail}.'},
     )
 
 
 RULES = [
     _noticed_in_loading(
         "invalid-code",
-        "error",
+        "warning",
         "A control subfield has a code or a length that the standard and the profile do not define:"
         " UNIMARC's $5, $6, $7 or $8, or MARC 21's $w, $0, $1, $6 or $8. The undefined part is not"
         " read. A subfield code that is no ASCII letter or digit is reported here too.",

@@ -216,7 +216,7 @@ RULES = [
     Rule(
         "duplicate-link",
         "warning",
-        "The record states the same link twice. Links that differ in code, phrase, relator, script"
+        "The record states the same link twice. Links that differ in code, phrase, remark, relator, script"
         " or institution are not duplicates, and a catalogue may cite one record many times.",
         wrong=_CANALS + "550 ##$3waterways$aWaterways\n" * 2 + _WATERWAYS[1:],
         right=_SOUND,
@@ -230,7 +230,7 @@ RULES = [
             WHERE role = 'tracing'
             QUALIFY row_number() OVER (
                 PARTITION BY l.node, goal, tag, coded, phrase, caption, designator, relators,
-                    language, institution, system
+                    language, institution, system, aside
                 ORDER BY link
             ) > 1""",
         messages={"": '"{heading}" refers to "{text}" more than once in the same way.'},
