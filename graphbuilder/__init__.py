@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from graphbuilder.errors import ConfigurationError, GraphbuilderError, InputError, OutputError
 
 if TYPE_CHECKING:
-    from graphbuilder.graph.nodes import Node
     from graphbuilder.api import (
         Graph,
         build,
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
         report,
         show,
     )
+    from graphbuilder.graph.nodes import Node
     from graphbuilder.resolver.findings import Finding
     from graphbuilder.resolver.repairs import Change
 

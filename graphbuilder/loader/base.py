@@ -1,19 +1,21 @@
 """The walk over a record's fields that both dialects share."""
 
 import hashlib
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 from graphbuilder.loader.faults import Fault
-from graphbuilder.loader.folding import fold
-from graphbuilder.loader.headings import LOOK_ALIKES, Layout, Punctuator, printable
+from graphbuilder.loader.folding import fold_all
+from graphbuilder.loader.headings import LOOK_ALIKES, Layout, Punctuator, printable, punctuate
 from graphbuilder.loader.identifiers import Identifiers, web_uri
 from graphbuilder.loader.marc21_control import Marc21Control
+from graphbuilder.loader.rows import CHUNK_BITS, Form, LinkMeaning, Meaning, Rows
 from graphbuilder.loader.unimarc_control import UnimarcControl
-from graphbuilder.loader.rows import CHUNK_BITS, LinkMeaning, Meaning, Rows
 from graphbuilder.marc.notation import notation
 from graphbuilder.marc.record import (
     NON_SORT_END,
@@ -30,6 +32,7 @@ from graphbuilder.vocabulary.profiles import Profile
 
 Pairs = list[tuple[str, str]]
 _MOST_CACHED = 20_000
+_NOTE_TEXT = re.compile("\x1f([a-vx-zасеорху])([^\x1f]*)")
 
 
 class Reading(NamedTuple):
@@ -52,6 +55,18 @@ class Identity(NamedTuple):
     language: str | None
     #: What else decides the meaning of its fields.
     defaults: Hashable
+
+
+class Main(NamedTuple):
+    """A record's first heading."""
+
+    kind: str
+    entity: str
+    subdivided: bool
+    tag: str | None
+    field: int | None
+    heading: str
+    filing: str | None = None
 
 
 class Note(NamedTuple):
@@ -86,7 +101,20 @@ class Current:
     #: Each field's place in a display.
     positions: Sequence[int]
     #: What the first heading says; None until it has been met.
-    main: tuple[str, str, bool, str, int, str, str, str | None] | None = None
+    main: Main | None = None
+    #: All that a field's meaning depends on beside the field: the defaults, and the record's kind.
+    context: Hashable = None
+
+
+Handler = Callable[[Current, int, str, str], object]
+
+
+class _Handlers(dict[str, Handler | None]):
+    def __init__(self, find: Callable[[str], Handler | None]) -> None:
+        self._find = find
+
+    def __missing__(self, tag: str) -> Handler | None:
+        return self.setdefault(tag, self._find(tag))
 
 
 class Loader(ABC):
@@ -104,7 +132,7 @@ class Loader(ABC):
         self.identifiers = Identifiers(profile)
         self._filing_mark = profile.filing_mark or NON_SORT_END
         self._shapes: dict[str, Shape] = {}
-        self._handlers: dict[str, Callable[[Current, int, str, str], object] | None] = {}
+        self._handlers = _Handlers(self.handler)
 
     @abstractmethod
     def identify(self, record: Record) -> Identity: ...
@@ -129,7 +157,7 @@ class Loader(ABC):
     def pair_fields(self, current: Current) -> None:
         """Check the subfields that tie fields together, and set the order of display."""
 
-    def handler(self, tag: str) -> Callable[[Current, int, str, str], object] | None:
+    def handler(self, tag: str) -> Handler | None:
         if tag in self.notes:
             return self.add_note
         role = self.blocks.get(tag[0]) if tag.isdigit() else None
@@ -137,7 +165,7 @@ class Loader(ABC):
             return None
         return {
             "authorized": self.add_authorized,
-            "variant": self.add_variant,
+            "variant": self.add_form,
             "tracing": self.add_tracing,
             "parallel": self.add_parallel,
         }[role]
@@ -145,17 +173,15 @@ class Loader(ABC):
     def load(self, node: int, record: Record, body: str, rows: Rows) -> tuple[Any, ...]:
         """Add a record's rows, and return its own but for its place in the file."""
         identity = self.identify(record)
-        current = Current(node, record, identity, rows, range(len(record.tags)))
+        current = Current(
+            node, record, identity, rows, range(len(record.tags)), None, identity.defaults
+        )
         if "\x1f6" in body or ("\x1f8" in body and "8" not in self.control_codes):
             self.pair_fields(current)
-        handlers, fields = self._handlers, record.fields
-        for index, tag in enumerate(record.tags):
-            try:
-                handler = handlers[tag]
-            except KeyError:
-                handler = handlers[tag] = self.handler(tag)
-            if handler:
-                handler(current, index, tag, fields[index])
+        handlers, tags = self._handlers, record.tags
+        for index, tag in enumerate(tags):
+            if handler := handlers[tag]:
+                handler(current, index, tag, record.fields[index])
         # A digest, unlike a position, names the record alike in every order and serialisation.
         identifier = identity.id or "_" + _digest(record)
         self._add_identifiers(current, identifier)
@@ -174,14 +200,14 @@ class Loader(ABC):
             record.harvested_as,
         )
 
-    def headless(self, current: Current) -> tuple[Any, ...]:
-        return "other", "other", False, None, None, "", None, None
+    def headless(self, current: Current) -> Main:
+        return Main("other", "other", False, None, None, "")
 
     def keys_of(self, record: Record) -> list[str]:
         return [self.identifiers.key(value) for _, value in self.own_identifiers(record)]
 
     def former_identifiers(self, record: Record) -> list[str]:
-        return [value for place in self.identifiers.former for value in place.values(record)]
+        return self.identifiers.former_of(record)
 
     def _add_identifiers(self, current: Current, identifier: str) -> None:
         add, node = current.rows.identifiers.append, current.node
@@ -193,17 +219,21 @@ class Loader(ABC):
 
     def read(
         self, current: Current, index: int, tag: str, data: str, role: str
-    ) -> tuple[Shape, Reading, tuple[Any, ...]]:
+    ) -> tuple[Shape, Reading, Form]:
         """A field as a heading, and the row for it. This runs for every heading in the file."""
         parts = split_field(data)
         name = f"{tag}{parts[0]}{''.join(parts[1::2])}{len(parts)}"
         shape = self._shapes.get(name) or self._new_shape(name, tag, parts)
         layout = shape.layout
-        text, filing = self.punctuator.text(layout, parts), None
+        filing = None
+        text = (
+            self.punctuator.text(layout, parts)
+            if layout.embedded
+            else punctuate(layout.steps, parts)
+        )
         if layout.skipped or not text.isprintable() or self._filing_mark in text:
             text, filing = self.punctuator.shown_and_filed(text, layout.skipped)
-        main = current.main
-        situation = shape.control(parts), role, current.identity.defaults, main and main[:3]
+        situation = shape.control(parts), role, current.context
         reading = shape.readings.get(situation)
         if reading is None:
             if len(shape.readings) > _MOST_CACHED:
@@ -213,11 +243,14 @@ class Loader(ABC):
             )
         meaning = reading.meaning
         if text > "\u0370" and reading.languages and (script := script_of(text[0])):
-            meaning = meaning._replace(language=language_tag(*reading.languages, script))
+            meaning = _in_script(meaning, reading.languages, script)
         if reading.faults:
             self.add_faults(current, index, reading.faults)
-        row = (current.node, index, current.positions[index], text, fold(text), filing, *meaning)
-        return shape, reading, row
+        return (
+            shape,
+            reading,
+            (current.node, index, current.positions[index], text, filing, meaning),
+        )
 
     def _new_shape(self, name: str, tag: str, parts: list[str]) -> Shape:
         if len(self._shapes) > _MOST_CACHED:
@@ -241,32 +274,34 @@ class Loader(ABC):
         link = reading.link._replace(subdivided=layout.subdivided)
         return reading._replace(meaning=meaning, link=link, faults=faults)
 
-    def add_authorized(self, current: Current, index: int, tag: str, data: str) -> None:
-        shape, _, row = self.read(current, index, tag, data, "authorized")
-        if not row[3]:
-            return
-        current.rows.headings.append(row)
-        if current.main is None:
-            layout = shape.layout
-            current.main = (layout.kind, shape.entity, layout.subdivided, tag, index, *row[3:6])
+    def add_form(
+        self, current: Current, index: int, tag: str, data: str, role: str = "variant"
+    ) -> str:
+        form = self.read(current, index, tag, data, role)[2]
+        if text := form[3]:
+            current.rows.headings.append(form)
+        return text
 
-    def add_variant(self, current: Current, index: int, tag: str, data: str) -> None:
-        row = self.read(current, index, tag, data, "variant")[2]
-        if row[3]:
-            current.rows.headings.append(row)
+    def add_authorized(self, current: Current, index: int, tag: str, data: str) -> None:
+        shape, _, form = self.read(current, index, tag, data, "authorized")
+        _, _, _, text, filing, _ = form
+        if text:
+            current.rows.headings.append(form)
+        if text and current.main is None:
+            kind, subdivided = shape.layout.kind, shape.layout.subdivided
+            current.main = Main(kind, shape.entity, subdivided, tag, index, text, filing)
+            current.context = current.context, kind, subdivided
 
     def add_parallel(self, current: Current, index: int, tag: str, data: str) -> None:
-        row = self.read(current, index, tag, data, "parallel")[2]
-        if row[3]:
-            current.rows.headings.append(row)
+        text = self.add_form(current, index, tag, data, "parallel")
         if identifiers := self.targets(subfields(data), "equivalent"):
-            self.add_plain_link(current, index, "equivalent", "equivalent", row[3], identifiers)
+            self.add_plain_link(current, index, "equivalent", "equivalent", text, identifiers)
 
     def add_tracing(self, current: Current, index: int, tag: str, data: str) -> None:
-        shape, reading, row = self.read(current, index, tag, data, "tracing")
+        shape, reading, form = self.read(current, index, tag, data, "tracing")
         pairs = subfields(data)
         aside = " ".join([v for code, v in pairs if code in shape.asides]) if shape.asides else None
-        self.add_link(current, row + reading.link, self.targets(pairs, "tracing"), aside)
+        self.add_link(current, form, reading.link, self.targets(pairs, "tracing"), aside)
 
     def add_plain_link(
         self,
@@ -279,25 +314,27 @@ class Loader(ABC):
         entity: str | None = None,
     ) -> None:
         """A link that has no control subfields to say more than its place in the record does."""
-        meaning = Meaning(role, current.record.tags[index], entity, relation=relation)
-        row = (current.node, index, current.positions[index], text, fold(text), None, *meaning)
-        self.add_link(
-            current, row + LinkMeaning([relation], [relation], role != "entry"), identifiers
-        )
+        meaning, link = _plain_meanings(role, current.record.tags[index], entity, relation)
+        form = current.node, index, current.positions[index], text, None, meaning
+        self.add_link(current, form, link, identifiers)
 
     def add_link(
         self,
         current: Current,
-        row: tuple[Any, ...],
+        form: Form,
+        link: LinkMeaning,
         identifiers: list[str],
         aside: str | None = None,
     ) -> None:
-        links, data = current.rows.links, current.record.fields[row[1]]
+        _, index, _, _, _, meaning = form
+        links, data = current.rows.links, current.record.fields[index]
         number = (current.node >> CHUNK_BITS << CHUNK_BITS) + len(links)
         uri = next(filter(None, map(self.identifiers.uri, identifiers)), None)
         written = identifiers[0] if identifiers else None
-        lookups = self.lookups(identifiers, row[6])
-        links.append((*row, number, written, lookups, uri, self.thing_uri(data), aside, data))
+        lookups = self.lookups(identifiers, meaning.role)
+        links.append(
+            (*form, link, number, written, lookups, uri, self.thing_uri(data), aside, data)
+        )
 
     def lookups(self, identifiers: list[str], role: str) -> list[str]:
         """What to look for among the records' numbers and keys, the best first."""
@@ -324,9 +361,8 @@ class Loader(ABC):
     def add_note(self, current: Current, index: int, tag: str, data: str) -> None:
         note = self.notes[tag]
         words, refers = [], []
-        for part in data.split(SUBFIELD)[1:]:
-            code, value = part[:1], printable(part[1:]).strip()
-            if value and code.islower() and code != "w":
+        for code, written in _NOTE_TEXT.findall(data):
+            if value := printable(written).strip():
                 words.append(value)
                 if code in note.refers:
                     refers.append(value)
@@ -334,7 +370,7 @@ class Loader(ABC):
                     refers[-1] += " " + value
         if words:
             text = _sentence(words, refers) if refers else note.glue.join(words)
-            keys = [fold(heading) for heading in refers]
+            keys = refers and fold_all(refers)
             place = current.node, index, current.positions[index]
             current.rows.notes.append(
                 (*place, tag, note.type, text, refers, keys, self.institution(data))
@@ -364,7 +400,7 @@ class Loader(ABC):
     ) -> tuple[list[str], list[str]]:
         """A link's relations as coded, and as meant given the kinds at its two ends."""
         main = current.main
-        here = kinds()["topic" if main is None or main[2] else main[0]].agent
+        here = kinds()["topic" if main is None or main.subdivided else main.kind].agent
         there = kinds()[traced].agent
         telling = [name for name in coded if not self.profile.table[name].vague]
         coded = list(dict.fromkeys(telling or coded[-1:] or ["related"]))
@@ -373,6 +409,19 @@ class Loader(ABC):
     def meant(self, name: str, here: int, there: int) -> str:
         relation = self.profile.table[name]
         return relation.between_agents if relation.between_agents and here and there else name
+
+
+@lru_cache(maxsize=1024)
+def _in_script(meaning: Meaning, languages: tuple[str | None, str | None], script: str) -> Meaning:
+    return meaning._replace(language=language_tag(*languages, script))
+
+
+@cache
+def _plain_meanings(
+    role: str, tag: str, entity: str | None, relation: str
+) -> tuple[Meaning, LinkMeaning]:
+    link = LinkMeaning([relation], [relation], one_way=role != "entry")
+    return Meaning(role, tag, entity, relation=relation), link
 
 
 def _sentence(words: list[str], refers: list[str]) -> str:

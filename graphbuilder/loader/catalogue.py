@@ -1,18 +1,12 @@
 """Bibliographic records, as resources that link into the authority file and to each other."""
 
-from collections.abc import Callable
-from typing import Any
-
-from graphbuilder.loader.base import Current, Identity, Loader, Pairs
-from graphbuilder.loader.folding import fold
+from graphbuilder.loader.base import Current, Handler, Identity, Loader, Main, Pairs
 from graphbuilder.loader.headings import printable
 from graphbuilder.loader.identifiers import RESOURCE_PREFIX
 from graphbuilder.loader.marc21 import Marc21Loader
 from graphbuilder.loader.unimarc import UnimarcLoader
 from graphbuilder.marc.record import Record, indicators, join_field, subfield, subfields
 from graphbuilder.vocabulary.headings import kinds
-
-Handler = Callable[[Current, int, str, str], object]
 
 
 class _Resources(Loader):
@@ -27,10 +21,10 @@ class _Resources(Loader):
         identifier = RESOURCE_PREFIX + number if number else None
         return Identity(identifier, "resource", record.leader[5] == "d", None, None, "")
 
-    def headless(self, current: Current) -> tuple[Any, ...]:
+    def headless(self, current: Current) -> Main:
         written = subfield(current.record.first(self.title_tag), "a") or ""
         title = printable(written).strip().rstrip(" /:;=,")
-        return "resource", "resource", False, self.title_tag, None, title, fold(title), None
+        return Main("resource", "resource", False, self.title_tag, None, title)
 
     def keys_of(self, record: Record) -> list[str]:
         return [RESOURCE_PREFIX + key for key in super().keys_of(record)]

@@ -1,6 +1,9 @@
 """The form in which headings are compared, after NACO's rules but keeping every script."""
 
+import re
 import unicodedata
+from collections.abc import Sequence
+from functools import cache, lru_cache
 
 _SPELLED = {
     "æ": "ae", "œ": "oe", "þ": "th", "đ": "d", "ð": "d", "ı": "i", "ł": "l", "ø": "o", "ħ": "h",
@@ -12,10 +15,18 @@ _KEPT = "&#+♭♯"
 _ACCENTED_SCRIPTS = ("LATIN", "GREEK", "COMBINING", "HEBREW", "ARABIC")
 
 
-class _Folding(dict[int, str]):
-    def __missing__(self, point: int) -> str:
-        self[point] = "".join(map(_fold_char, unicodedata.normalize("NFKC", chr(point)).casefold()))
-        return self[point]
+_BEYOND_ASCII = re.compile(r"([^\x00-\x7f]+)")
+_SEPARATOR = "\x1e"
+
+
+@cache
+def _fold_letter(char: str) -> str:
+    return "".join(map(_fold_char, unicodedata.normalize("NFKC", char).casefold()))
+
+
+@lru_cache(maxsize=1 << 14)
+def _fold_run(run: str) -> str:
+    return "".join(map(_fold_letter, run))
 
 
 def _fold_char(char: str) -> str:
@@ -29,16 +40,23 @@ def _fold_char(char: str) -> str:
     return _SPELLED.get(char, char) if category[0] in "LNM" or char in _KEPT else " "
 
 
-_FOLDING = _Folding()
-_ASCII = bytes(ord(_FOLDING[point] or " ") for point in range(128)).ljust(256)
+_ASCII = bytes(
+    byte if byte > 127 or chr(byte) == _SEPARATOR else ord(_fold_letter(chr(byte)) or " ")
+    for byte in range(256)
+)
 _ASCII_DROPPED = _DROPPED.encode("ascii", "ignore")
+
+
+def fold_all(texts: Sequence[str]) -> list[str]:
+    """Fold many headings as one long text, which is several times quicker than one by one."""
+    runs = _BEYOND_ASCII.split(_SEPARATOR.join(texts))
+    runs[1::2] = map(_fold_run, runs[1::2])
+    folded = b" ".join("".join(runs).encode().translate(_ASCII, _ASCII_DROPPED).split())
+    keys = map(str.strip, folded.decode().split(_SEPARATOR))
+    # A name such as "!!!" is all punctuation, and still is a name.
+    return [key or text for key, text in zip(keys, texts, strict=False)]
 
 
 def fold(text: str) -> str:
     """`Müller, Hans-Jürgen (1901-)` gives `muller hans jurgen 1901`."""
-    if text.isascii():
-        key = " ".join(text.encode().translate(_ASCII, _ASCII_DROPPED).decode().split())
-    else:
-        key = " ".join(text.translate(_FOLDING).split())
-    # A name such as "!!!" is all punctuation, and still is a name.
-    return key or text
+    return fold_all([text.replace(_SEPARATOR, " ")])[0]

@@ -1,11 +1,10 @@
 """The many spellings of a record's identifier, and the URIs that they stand for."""
 
 import re
-from collections.abc import Iterator
 from urllib.parse import quote
 
 from graphbuilder.marc.record import SUBFIELD, Record, subfield
-from graphbuilder.vocabulary.profiles import PLACE, Profile
+from graphbuilder.vocabulary.profiles import PLACE, IdentifierForm, Profile
 
 #: Sets a catalogue's numbers apart from the authority file's.
 RESOURCE_PREFIX = "bib:"
@@ -27,65 +26,76 @@ class Place:
     def __init__(self, written: str) -> None:
         found = PLACE.fullmatch(written)
         assert found is not None  # checked when the profile was read
-        self.tag, self.code = found[1], found[2]
+        self.tag = found[1]
+        self._subfield = re.compile(f"\x1f{found[2]}([^\x1f]*)") if found[2] else None
         self._pattern = re.compile(found[3]) if found[3] else None
 
     def values(self, record: Record) -> list[str]:
-        values = []
-        for data in self._fields(record):
-            if self._pattern and not self._pattern.search(data.replace(SUBFIELD, "$")):
-                continue
-            if not self.code:
-                values.append(data)
-            elif SUBFIELD + self.code in data:
-                values += [part[1:] for part in data.split(SUBFIELD)[1:] if part[:1] == self.code]
-        return values
-
-    def _fields(self, record: Record) -> list[str]:
-        if self.tag[1:] != "XX":
-            return record.all(self.tag)
-        pairs = zip(record.tags, record.fields, strict=True)
-        return [data for tag, data in pairs if tag[0] == self.tag[0]]
+        if self.tag[1:] == "XX":
+            pairs = zip(record.tags, record.fields, strict=True)
+            fields = [data for tag, data in pairs if tag[0] == self.tag[0]]
+        else:
+            fields = record.all(self.tag)
+        if pattern := self._pattern:
+            fields = [data for data in fields if pattern.search(data.replace(SUBFIELD, "$"))]
+        return self._subfield.findall("\x1f\x1e".join(fields)) if self._subfield else fields
 
 
 class Identifiers:
     def __init__(self, profile: Profile) -> None:
         self._forms = [(re.compile(form.pattern), form) for form in profile.forms]
-        self.aliases = [Place(place) for place in profile.aliases]
-        self.former = [Place(place) for place in profile.former]
+        # One try tells that an identifier has none of the forms, which is the usual case.
+        self._any_form = re.compile("|".join(f"(?:{form.pattern})" for form in profile.forms))
+        self._aliases = [Place(place) for place in profile.aliases]
+        self._former = [Place(place) for place in profile.former]
         self._record_uri = [Place(place) for place in profile.record_uri]
+
+    def aliases_of(self, record: Record) -> list[tuple[str, str]]:
+        places = [place for place in self._aliases if place.tag in record.tags]
+        return [(place.tag, value) for place in places for value in place.values(record)]
+
+    def former_of(self, record: Record) -> list[str]:
+        return [value for place in self._former for value in place.values(record)]
+
+    def own_uri(self, record: Record) -> str | None:
+        for place in self._record_uri:
+            if place.tag in record.tags:
+                for value in place.values(record):
+                    if uri := web_uri(value):
+                        return uri
+        return None
+
+    def _form_of(self, bare: str) -> tuple[re.Match[str], IdentifierForm] | None:
+        for pattern, form in self._forms:
+            if found := pattern.fullmatch(bare):
+                return found, form
+        return None
 
     def key(self, identifier: str) -> str:
         """The one spelling in which an identifier is compared."""
         text = _bare(identifier)
-        for pattern, form in self._forms:
-            if found := pattern.fullmatch(text):
-                text = form.key.format(*found.groups())
-                break
+        if self._forms and self._any_form.fullmatch(text) and (known := self._form_of(text)):
+            text = known[1].key.format(*known[0].groups())
         return text.lower().replace("https://", "http://")
 
     def uri(self, identifier: str) -> str | None:
         """The URI of the record that an identifier names, when that can be known."""
-        return web_uri(_bare(identifier)) or dict(self.spellings(identifier)).get("uri")
+        text = _bare(identifier)
+        if text.startswith("http"):
+            return web_uri(text)
+        return self.spellings(text).get("uri") if self._any_form.fullmatch(text) else None
 
-    def spellings(self, identifier: str) -> Iterator[tuple[str, str]]:
+    def spellings(self, identifier: str) -> dict[str, str]:
         """Other ways to write an identifier, each with a name that holds across records."""
-        for pattern, form in self._forms:
-            if found := pattern.fullmatch(_bare(identifier)):
-                number = found[1] if pattern.groups else found[0]
-                yield "number", number
-                yield "key", form.key.format(*found.groups())
-                check = ark_check("cb" + number) if "ark_check" in form.uri else ""
-                if uri := web_uri(form.uri.format(*found.groups(), ark_check=check)):
-                    yield "uri", uri
-                return
-
-    def own_uri(self, record: Record) -> str | None:
-        for place in self._record_uri:
-            for value in place.values(record):
-                if uri := web_uri(value):
-                    return uri
-        return None
+        known = self._form_of(_bare(identifier))
+        if known is None:
+            return {}
+        found, form = known
+        number = found[1] if found.groups() else found[0]
+        check = ark_check("cb" + number) if "ark_check" in form.uri else ""
+        uri = web_uri(form.uri.format(*found.groups(), ark_check=check))
+        spellings = {"number": number, "key": form.key.format(*found.groups())}
+        return spellings | {"uri": uri} if uri else spellings
 
 
 def _bare(identifier: str) -> str:

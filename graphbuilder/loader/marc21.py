@@ -1,9 +1,8 @@
 """MARC 21 authority records as rows."""
 
-from collections.abc import Callable
-from typing import Any
+import re
 
-from graphbuilder.loader.base import Current, Identity, Loader, Note, Pairs, Reading
+from graphbuilder.loader.base import Current, Handler, Identity, Loader, Note, Pairs, Reading
 from graphbuilder.loader.faults import Fault
 from graphbuilder.loader.headings import printable
 from graphbuilder.loader.identifiers import standard_uri, web_uri
@@ -14,7 +13,7 @@ from graphbuilder.loader.marc21_control import (
     read_linkage,
 )
 from graphbuilder.loader.marc21_linkage import display_order, linkage_faults
-from graphbuilder.loader.rows import LinkMeaning, Meaning
+from graphbuilder.loader.rows import Form, LinkMeaning, Meaning
 from graphbuilder.marc.record import Record, subfield, subfields
 from graphbuilder.vocabulary.codes import language_subtag, language_tag
 from graphbuilder.vocabulary.headings import kinds
@@ -27,6 +26,9 @@ _THESAURI = {
     "v": "rvm",
 }  # fmt: skip
 _DISPLAY = {"a": "suppressed", "b": "noted", "c": "noted", "d": "noted"}
+
+
+_NUMBERS, _ENTRY_NUMBERS = (re.compile(f"\x1f([{codes}])([^\x1f]*)") for codes in ("01", "01w"))
 
 
 class Marc21Loader(Loader):
@@ -44,7 +46,7 @@ class Marc21Loader(Loader):
     }
     control_codes = "iw2456"
 
-    def handler(self, tag: str) -> Callable[[Current, int, str, str], object] | None:
+    def handler(self, tag: str) -> Handler | None:
         if tag[:2] == "78":  # the heading's form as a subdivision, which is no other name for it
             return None
         special = {"024": self._add_match, "682": self._add_successors, "880": self._add_script}
@@ -82,9 +84,7 @@ class Marc21Loader(Loader):
             value, source = subfield(data, "a"), subfield(data, "2")
             if value and source and source != "uri":
                 found.append(("024", f"({source}){value}"))
-        for place in self.identifiers.aliases:
-            found += [(place.tag, value) for value in place.values(record)]
-        return found
+        return found + self.identifiers.aliases_of(record)
 
     def former_identifiers(self, record: Record) -> list[str]:
         found = super().former_identifiers(record)
@@ -112,7 +112,7 @@ class Marc21Loader(Loader):
         # A 7XX is another agency's heading, in a language that the record does not give.
         languages = None, None if role == "parallel" else current.identity.language
         # "Screenwriter:" in a work's record is one-way, as UNIMARC's agents of a work are.
-        of_work = current.main is not None and current.main[1] == "work"
+        of_work = current.main is not None and current.main.entity == "work"
         names_its_maker = bool(worded and of_work and kinds()[kind].agent)
         designator = None
         if worded and (words or relations[-1] == "designated"):
@@ -170,15 +170,17 @@ class Marc21Loader(Loader):
     def add_link(
         self,
         current: Current,
-        row: tuple[Any, ...],
+        form: Form,
+        link: LinkMeaning,
         identifiers: list[str],
         aside: str | None = None,
     ) -> None:
-        super().add_link(current, row, identifiers, aside)
-        numbers = "01w" if row[6] == "entry" else "01"
-        for code, value in subfields(current.record.fields[row[1]]):
-            if code in numbers and (faults := identifier_faults(code, value.strip())):
-                self.add_faults(current, row[1], faults)
+        super().add_link(current, form, link, identifiers, aside)
+        _, index, _, _, _, meaning = form
+        numbers = _ENTRY_NUMBERS if meaning.role == "entry" else _NUMBERS
+        for code, value in numbers.findall(current.record.fields[index]):
+            if faults := identifier_faults(code, value.strip()):
+                self.add_faults(current, index, faults)
 
     def add_authorized(self, current: Current, index: int, tag: str, data: str) -> None:
         super().add_authorized(current, index, tag, data)
@@ -215,9 +217,7 @@ class Marc21Loader(Loader):
         if linkage is None or linkage.tag == "880":
             return  # reported with the other faults of $6
         if linkage.tag[0] == "5" and linkage.has_partner and linkage.tag in current.record.tags:
-            current.rows.headings.append(
-                self.read(current, index, linkage.tag, data, "link-form")[2]
-            )
+            self.add_form(current, index, linkage.tag, data, "link-form")
         elif handler := self.handler(linkage.tag):
             handler(current, index, linkage.tag, data)
 

@@ -1,7 +1,9 @@
 """The rows that a chunk of records becomes, and their columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from graphbuilder.loader.folding import fold_all
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -41,41 +43,63 @@ class LinkMeaning(NamedTuple):
     subdivided: bool = False
 
 
-_HEADING = "node:int field:small position:small text key filing " + " ".join(Meaning._fields)
+#: A field as a heading: its node, its index and its place in a display, its text, the text to
+#: file it by when that differs, and its meaning.
+Form = tuple[int, int, int, str, str | None, Meaning]
+
+#: A row's cells, as `name:type`. A `folded` text also gives the column `key`. A cell that is a
+#: Meaning or LinkMeaning gives a column for each of its parts.
+_FORM = "node:int field:small position:small text:folded filing :meaning"
 COLUMNS = {
     "records": "node:int id numbered:bool type deleted:bool profile kind entity subdivided:bool"
-    " tag field:small heading key filing system language uri updated harvested_as"
+    " tag field:small heading:folded filing system language uri updated harvested_as"
     " start:small length:small",
     "marc": "node:int leader tags fields",
-    "headings": _HEADING,
-    "links": _HEADING + " coded:list relations:list one_way:bool system relators:list"
-    " subdivided:bool link:int identifier lookups:list uri thing_uri aside data",
+    "headings": _FORM,
+    "links": _FORM + " :link-meaning link:int identifier lookups:list uri thing_uri aside data",
     "notes": "node:int field:small position:small tag type text refers:list keys:list institution",
     "identifiers": "node:int key former:bool",
     "matches": "node:int uri thing:bool",
     "faults": "node:int field:small tag rule detail data suggestion",
     "skipped": "source:small number:int place cause",
 }
+_PARTS = {
+    "meaning": " ".join(Meaning._fields),
+    "link-meaning": "coded:list relations:list one_way:bool system relators:list subdivided:bool",
+}
 
 
 def to_arrow(name: str, rows: Sequence[tuple[Any, ...]]) -> "pa.Table":
     import pyarrow as pa
 
+    return pa.table(dict(_arrays(COLUMNS[name], rows)))
+
+
+def _arrays(columns: str, rows: Sequence[tuple[Any, ...]]) -> Iterator[tuple[str, "pa.Array"]]:
+    import pyarrow as pa
+
     types = {
-        "": pa.string(),
         "int": pa.int64(),
         "small": pa.int32(),
         "bool": pa.bool_(),
         "list": pa.list_(pa.string()),
     }
-    columns = [column.partition(":") for column in COLUMNS[name].split()]
-    values = zip(*rows, strict=True) if rows else [()] * len(columns)
-    return pa.table(
-        {
-            column: pa.array(cells, types[kind])
-            for (column, _, kind), cells in zip(columns, values, strict=True)
-        }
-    )
+    names = columns.split()
+    for column, cells in zip(
+        names, zip(*rows, strict=True) if rows else [()] * len(names), strict=True
+    ):
+        name, _, kind = column.partition(":")
+        if kind in _PARTS:
+            # Thousands of fields share a few meanings, so each is converted only once.
+            distinct = dict(zip(map(id, cells), cells, strict=True))
+            numbers = {address: number for number, address in enumerate(distinct)}
+            picks = pa.array(list(map(numbers.__getitem__, map(id, cells))), pa.int32())
+            for part, array in _arrays(_PARTS[kind], list(distinct.values())):
+                yield part, array.take(picks)
+            continue
+        yield name, pa.array(cells, types.get(kind, pa.string()))
+        if kind == "folded":
+            yield "key", pa.array(fold_all(cells), pa.string())
 
 
 class Rows:

@@ -80,7 +80,7 @@ class TracingWriter(ABC):
                 if place == "003":
                     spellings.setdefault("agency", value.strip())
         for _, value in own:
-            for name, spelling in self.loader.identifiers.spellings(value):
+            for name, spelling in self.loader.identifiers.spellings(value).items():
                 spellings.setdefault(name, spelling)
         return spellings
 

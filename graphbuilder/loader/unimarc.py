@@ -1,11 +1,9 @@
 """UNIMARC/Authorities records as rows."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
-from graphbuilder.loader.base import Current, Identity, Loader, Note, Pairs, Reading
+from graphbuilder.loader.base import Current, Handler, Identity, Loader, Note, Pairs, Reading
 from graphbuilder.loader.faults import Fault
-from graphbuilder.loader.folding import fold
 from graphbuilder.loader.headings import printable
 from graphbuilder.loader.identifiers import standard_uri
 from graphbuilder.loader.rows import LinkMeaning, Meaning
@@ -54,7 +52,7 @@ class UnimarcLoader(Loader):
     }
     control_codes = "0245678"
 
-    def handler(self, tag: str) -> Callable[[Current, int, str, str], object] | None:
+    def handler(self, tag: str) -> Handler | None:
         special = {
             "010": self._add_isni,
             "017": self._add_match,
@@ -81,10 +79,7 @@ class UnimarcLoader(Loader):
         )
 
     def own_identifiers(self, record: Record) -> list[tuple[str, str]]:
-        found = [("001", record.first("001") or "")]
-        for place in self.identifiers.aliases:
-            found += [(place.tag, value) for value in place.values(record)]
-        return found
+        return [("001", record.first("001") or ""), *self.identifiers.aliases_of(record)]
 
     def control(self, tag: str, pairs: Pairs, identity: Identity) -> UnimarcControl:
         return read_control(tag, pairs, _defaults(str(identity.defaults)), self.profile)
@@ -171,16 +166,8 @@ class UnimarcLoader(Loader):
 
     def _add_former(self, current: Current, index: int, tag: str, data: str) -> None:
         if text := printable(subfield(data, "b") or "").strip():
-            row = (
-                current.node,
-                index,
-                index,
-                text,
-                fold(text),
-                None,
-                *Meaning("former", tag, None),
-            )
-            current.rows.headings.append(row)
+            meaning = Meaning("former", tag, None)
+            current.rows.headings.append((current.node, index, index, text, None, meaning))
 
     def pair_fields(self, current: Current) -> None:
         record = current.record

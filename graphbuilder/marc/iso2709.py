@@ -1,7 +1,7 @@
 """ISO 2709. Terminators outrank lengths, which exports often count in characters or leave blank."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from operator import itemgetter
 
@@ -24,13 +24,24 @@ _MOST_FIELD, _MOST_RECORD = 9_999, 99_999
 
 
 @lru_cache(maxsize=256)
-def _columns(count: int) -> "tuple[itemgetter[tuple[slice, ...]], itemgetter[tuple[slice, ...]]]":
-    """Getters for the tags and the offsets of a directory; one spare slice keeps each a tuple."""
-    starts = range(0, 12 * count + 1, 12)
-    return (
-        itemgetter(*(slice(start, start + 3) for start in starts)),
-        itemgetter(*(slice(start + 7, start + 12) for start in starts)),
-    )
+def _directory_tools(count: int) -> tuple[Callable[[str], tuple[str, ...]], int, int]:
+    """A getter for the tags of a record's header, and masks for its offsets as hexadecimal."""
+    # The spare slice keeps the result a tuple when there is one field.
+    tags = itemgetter(*(slice(start, start + 3) for start in range(24, 25 + 12 * count, 12)))
+    return tags, int("0000000fffff" * count, 16), int("000000100000" * count, 16)
+
+
+def _plain_tags(header: str, count: int) -> list[str] | None:
+    """The tags, if the directory is all digits and lists the fields in the order they lie in."""
+    directory = header[24:]
+    if not (directory.isascii() and directory.isdigit()):
+        return None
+    tags_of, offset_mask, guards = _directory_tools(count)
+    offsets = int(directory, 16) & offset_mask
+    # One subtraction takes each offset from the next; a guard bit is lost where one descends.
+    if ((offsets | guards) - (offsets >> 48)) & guards != guards:
+        return None
+    return list(tags_of(header)[:-1])
 
 
 class Iso2709(Serialisation):
@@ -63,14 +74,11 @@ class Iso2709(Serialisation):
         text = decoding.decode(raw)
         header, *fields = text.split(FIELD_END)
         count = len(fields) - 1
-        if count > 0 and len(header) == 24 + 12 * count and fields.pop() == "\x1d":
-            tags_of, offsets_of = _columns(count)
-            directory = header[24:]
-            offsets = offsets_of(directory)[:-1]
-            if directory.isdigit() and list(offsets) == sorted(offsets):
-                if header[:5] != f"{len(raw):05d}":
-                    decoding.remark("the length in the leader is wrong; read by the terminators")
-                return Record(header[:24], list(tags_of(directory)[:-1]), fields)
+        whole = count > 0 and len(header) == 24 + 12 * count and fields.pop() == "\x1d"
+        if whole and (tags := _plain_tags(header, count)):
+            if raw[:5] != b"%05d" % len(raw):
+                decoding.remark("the length in the leader is wrong; read by the terminators")
+            return Record(header[:24], tags, fields)
         leader, tags, raw_fields = self._recover(raw, decoding)
         text = decoding.decode(b"\x1e".join(raw_fields))
         return Record(full_leader(leader), tags, text.split(FIELD_END))

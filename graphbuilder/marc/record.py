@@ -43,8 +43,9 @@ class Record:
         return self.fields[self.tags.index(tag)] if tag in self.tags else None
 
     def all(self, tag: str) -> list[str]:
-        if tag not in self.tags:
-            return []
+        count = self.tags.count(tag)
+        if count < 2:
+            return [self.fields[self.tags.index(tag)]] if count else []
         return [data for own, data in zip(self.tags, self.fields, strict=True) if own == tag]
 
     def to_pymarc(self) -> "pymarc.Record":

@@ -142,7 +142,7 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
     for place in places:
         _compile(place.partition(" ")[2], where)
     for form in profile.forms:
-        groups = _compile(form.pattern, where).groups
+        groups = _compile(f"(?:{form.pattern})", where).groups
         try:
             (form.key + form.uri).format(*[""] * groups, ark_check="")
         except (IndexError, KeyError, ValueError) as error:
