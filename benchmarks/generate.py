@@ -150,7 +150,8 @@ class Generator:
     def _plant_rare_faults(self, plans: dict[int, Plan], first: int) -> None:
         absent = first + 995 + 20_000 * BLOCK
         plans[first + 995].links.append(Link(absent, "related"))
-        self._plant("unresolved-link", first + 995, absent)
+        written = "(XX-GEN)" * self.marc21 + identifier(absent)
+        self.key.add(("unresolved-link", identifier(first + 995), written))
         plans[first + 996].links.append(Link(first + 996, "related"))
         self._plant("self-link", first + 996, first + 996)
         plans[first + 998].twin = first + 997

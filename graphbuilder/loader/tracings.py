@@ -216,7 +216,7 @@ class UnimarcWriter(TracingWriter):
         return name in self._code_of
 
     def _coded(self, names: Sequence[str], start: str = "") -> str:
-        positions = {n: code for n, code in enumerate(start[:7]) if code not in NOTHING + "z"}
+        positions = {n: code for n, code in enumerate(start[:7]) if code not in NOTHING}
         for code in filter(None, map(self._code_of.get, names)):
             positions[int(code[0])] = code[1]
         length = max(self._length, max(positions) + 1) if positions else 0
@@ -229,10 +229,8 @@ class UnimarcWriter(TracingWriter):
     def sharpened(self, field: Field, names: Sequence[str], like: str) -> Field:
         written = subfield(field[1], "5") or ""
         known, table = self.profile.relation_by_code, self.profile.table
-        kept = "".join(
-            "x" if (name := known.get(f"{n}{code}")) and table[name].vague else code
-            for n, code in enumerate(written)
-        )
+        telling = {code for code, name in known.items() if not table[name].vague} | {"10"}
+        kept = "".join(code if f"{n}{code}" in telling else "x" for n, code in enumerate(written))
         return field[0], self._with(field[1], [("5", self._coded(names, kept))], "5")
 
     def heading_of(self, record: Record, index: int, holder_kind: str) -> tuple[str, str, Pairs]:

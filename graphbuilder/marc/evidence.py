@@ -93,6 +93,8 @@ def _score(word: str, name: str) -> float:
     runs = re.findall(r"[^\W\d_ʻʼʹʺ]+", cased)
     if not special or not all(run.islower() or run.isupper() or run.istitle() for run in runs):
         return 0
+    if re.search(r"[^\W\d_][—–…°©«»“”][^\W\d_]", word):  # a sign inside a word was a letter
+        return 0.1
     letters = [char for run in runs for char in run]
     if name == "cp1251" and any(char.isascii() for char in letters):
         return 0

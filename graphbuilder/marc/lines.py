@@ -145,6 +145,8 @@ class LineFormat(Serialisation):
                 record.fields.append(data)
         if not record.tags:
             raise UnreadableError("it has no fields")
+        if record.tags.count("005") > 1:
+            decoding.remark("it has two 005 fields, so two records may have run together")
         return record
 
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:

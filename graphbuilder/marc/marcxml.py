@@ -229,7 +229,7 @@ class MarcXml(Serialisation):
 def _declared(text: str, scope: str) -> str:
     if ":" not in scope:
         return f"<r>{text}</r>"
-    prefixes = set(re.findall(r"[<\s]([A-Za-z_][\w.-]{0,63}):[\w.-]+[\s=>]", scope + ">"))
+    prefixes = set(re.findall(r"[<\s]([A-Za-z_][\w.-]{0,63}):(?=[\w.-]+[\s=>])", scope + ">"))
     declarations = "".join(f' xmlns:{name}="urn:{name}"' for name in prefixes - {"xml", "xmlns"})
     return f"<r{declarations}>{text}</r>"
 

@@ -121,6 +121,8 @@ def plan_repairs(store: Store, rules: set[str]) -> dict[int, Repair]:
         try:
             if rule := suspicious.get((hit.node, hit.field)):
                 raise CannotWriteError(f"the link in {hit.record} is itself at fault ({rule})")
+            if rule := suspicious.get((hit.target_node, hit.answer_field)):
+                raise CannotWriteError(f"the link in {hit.target} is itself at fault ({rule})")
             outcomes = list(_apply(hit, mender.mend(hit), repair))
         except CannotWriteError as error:
             outcomes = [("left", "", "", str(error))]

@@ -42,7 +42,7 @@ WITH wanted AS MATERIALIZED (
     SELECT link, 2 * c.deleted::INT + (c.system IS DISTINCT FROM w.system)::INT AS tier,
         sum(found) AS found, min(c.node) AS node
     FROM wanted w JOIN candidates c USING (key)
-    WHERE if(role = 'successor', NOT c.deleted, c.entity = w.entity)
+    WHERE (role = 'successor' OR c.entity = w.entity)
         AND coalesce(c.system = w.system, true)
     GROUP BY ALL
 )
@@ -65,7 +65,7 @@ FROM stated_links l
 LEFT JOIN by_identifier i USING (link)
 LEFT JOIN by_heading h USING (link)
 -- Some systems put the record's own number in its heading.
-WHERE l.role = 'tracing' OR i.target IS DISTINCT FROM l.node
+WHERE l.role = 'tracing' OR coalesce(i.target, h.likely) IS DISTINCT FROM l.node
 ORDER BY link;
 
 DROP TABLE by_identifier; DROP TABLE by_heading;

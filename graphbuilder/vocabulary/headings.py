@@ -39,4 +39,8 @@ def kinds() -> dict[str, Kind]:
 @cache
 def tag_patterns(dialect: str) -> dict[str, TagPattern]:
     rows = read_table(HERE / "headings.toml")[dialect]
-    return {digits: make_row(TagPattern, row, digits) for digits, row in rows.items()}
+    return {
+        digits: make_row(TagPattern, row, digits)
+        for listed, row in rows.items()
+        for digits in listed.split("-")
+    }

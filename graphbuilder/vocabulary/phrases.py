@@ -18,6 +18,7 @@ class Wording:
     see_also: str
     see_under: str
     see_also_under: str
+    see_also_as: str
     institution: str
     deleted: str
     #: Labels and phrases by relation; one that is left out appears in English.
@@ -31,7 +32,8 @@ class Wording:
         words = self.relations.get(relation.name, {}).get("phrase", relation.phrase)
         if not words and relation.inverse:
             # A designator has no phrase of its own; the record is its inverse.
-            words = self.label(table[relation.inverse[0]])
+            if also and (label := self.label(table[relation.inverse[0]])):
+                return self.see_also_as.replace("{}", label)
         if not words:
             return self.see_also if also else self.see
         return (self.see_also_under if also else self.see_under).replace("{}", words)

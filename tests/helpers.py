@@ -1,0 +1,78 @@
+"""What the tests share: writing records as text, and reading what comes out."""
+
+import io
+import json
+import os
+import shutil
+import textwrap
+from pathlib import Path
+
+import pytest
+
+import graphbuilder
+from graphbuilder.marc.decoder import Decoder
+from graphbuilder.marc.serialisations import SERIALISATIONS
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "samples"
+SHARED = ROOT.parent / "shared"
+BASE = "https://example.org/a/"
+
+
+def need(found, what):
+    """Skip a test for want of something, except where skipping is forbidden."""
+    if not found:
+        (pytest.fail if os.environ.get("GRAPHBUILDER_NO_SKIPS") else pytest.skip)(f"needs {what}")
+    return found
+
+
+def shared(name):
+    need((SHARED / name).exists(), f"the real files in {SHARED}")
+    return SHARED / name
+
+
+def program(name):
+    return need(shutil.which(name), name)
+
+
+def parse(text):
+    """Records from line notation."""
+    data, reader, decoder = (
+        textwrap.dedent(text).encode(),
+        SERIALISATIONS["line notation"],
+        Decoder(),
+    )
+    return [reader.parse(data[a:b], decoder) for a, b in reader.spans(data, decoder)]
+
+
+def serialise(records, name, charset="utf-8"):
+    writer = SERIALISATIONS[name]
+    written = (writer.write(record, Decoder(current=charset)) for record in records)
+    return writer.head + writer.between.join(written) + writer.tail
+
+
+def found(graph, **options):
+    return sorted((f.rule, f.record, f.target) for f in graphbuilder.check(graph, **options))
+
+
+def output(function, graph, **options):
+    stream = io.BytesIO()
+    function(graph, stream, **options)
+    return stream.getvalue().decode()
+
+
+def references(graph, **options):
+    lines = output(graphbuilder.references, graph, format="jsonl", **options).splitlines()
+    return [(r["from"], r["phrase"], r["to"]) for r in map(json.loads, lines)]
+
+
+def rows(graph, sql):
+    return graph._store.rows(sql)
+
+
+def stored(graph):
+    """Each record's fields, by identifier."""
+    return {
+        i: (t, f)
+        for i, t, f in rows(graph, "SELECT id, tags, fields FROM records JOIN marc USING (node)")
+    }
