@@ -190,8 +190,9 @@ def test_corruption_never_raises_and_never_loses_a_record_in_silence(name):
         read = len(batch.tables.get("records", ()))
         assert read + len(batch.skipped) == batch.present
         assert read >= len(records) - 2
-        # Where a record ends is not marked in typed text, so two may run into one.
-        assert read >= len(records) - (name == "line notation") or batch.skipped or batch.remarks
+        # In these, cutting out a record's first lines leaves no trace that it began there.
+        unmarked = name in ("line notation", "yaz-marcdump listing", "MarcEdit text")
+        assert read >= len(records) - unmarked or batch.skipped or batch.remarks
     for cut in pick.sample(range(len(data)), 30):
         batch = loaded(name, data[:cut])
         assert len(batch.tables.get("records", ())) + len(batch.skipped) == batch.present

@@ -327,7 +327,7 @@ def test_awkward_text_comes_back_unchanged():
     text = 'say "a" \\n\\ <b>&amp; ]]> {x} \'\r\n\tשלום 😀 """ end'
     parts = [pymarc.Subfield("0", text), pymarc.Subfield("a", text)]
     fields = [
-        pymarc.Field(tag, pymarc.Indicators(" ", " "), parts) for tag in ("250", "300", "550")
+        pymarc.Field(tag, pymarc.Indicators(" ", " "), parts) for tag in ("250", "300", "515")
     ]
     texts = written(
         graphbuilder.load(

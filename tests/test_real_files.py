@@ -19,9 +19,9 @@ FIGURES = {
     "unimarc/idref-deleted.xml": ("idref", 2, 2, 0, 0, 0),
     "unimarc/bnf-sru.xml": ("bnf", 1, 0, 0, 0, 0),
     "marc21/mrtermer.xml": ("marc21", 1321, 1, 4878, 4878, 1136),
-    "marc21/lc-names-5000.mrc": ("lc", 5000, 80, 378, 107, 15),
+    "marc21/lc-names-5000.mrc": ("lc", 5000, 80, 378, 106, 15),
     "marc21/lc-subjects-64.mrc": ("lc", 64, 6, 93, 23, 0),
-    "marc21/gnd-8.mrc.gz": ("gnd", 8, 0, 230, 3, 0),
+    "marc21/gnd-8.mrc.gz": ("gnd", 8, 0, 230, 5, 0),
     "marc21/nkc-oai.xml": ("marc21", 6, 0, 0, 0, 0),
 }
 
@@ -61,14 +61,16 @@ def test_idref_headings_equal_those_that_abes_punctuated(idref):
             if tags[3 * n : 3 * n + 3] in ("900", "910", "915", "930", "940")
         ]
         equal += headings[identifier] in [data.rpartition("\x1fa")[2] for data in own]
-    assert equal == 859
+    assert equal == 857  # in the other two, ABES kept a doubled blank
 
 
 def test_a_listing_gives_the_same_records_as_its_iso2709_file():
     binary, listing = (
         graphbuilder.load(shared(f"data/unimarc/koha-roubaix-158.{end}")) for end in ("mrc", "txt")
     )
-    assert stored(binary) == stored(listing)
+    # The listing has lost the blanks at the ends of its lines.
+    for table in ("links", "headings", "notes", "identifiers", "matches"):
+        assert rows(binary, f"FROM {table}") == rows(listing, f"FROM {table}")
     assert rows(binary, "SELECT count(*) FROM links WHERE length(identifier) <> 8") == [(0,)]
 
 

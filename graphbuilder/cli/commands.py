@@ -21,7 +21,18 @@ _FIRST_FINDINGS = 5
 _FIRST_SKIPPED = 10
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:  # click would print an empty line of its own
+            raise click.Abort from None
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(library.__version__, message="%(prog)s %(version)s")
 def graphbuilder() -> None:
     """Check, mend, display and publish the links in UNIMARC and MARC 21 authority files.

@@ -1,7 +1,7 @@
 """From the loader's rows to the graph's tables, with one record for each identifier."""
 
 from graphbuilder.errors import InputError
-from graphbuilder.graph.store import Store, literal
+from graphbuilder.graph.store import Store, read_parquet
 from graphbuilder.loader.rows import CHUNK_BITS, COLUMNS
 from graphbuilder.loader.spool import Spool
 from graphbuilder.marc.charsets import charset_name
@@ -46,11 +46,7 @@ DELETE FROM records WHERE node IN (SELECT node FROM superseded);
 def take_in(store: Store, spool: Spool) -> None:
     """Make every table but `links` and `successors`, which the resolver adds."""
     for table in COLUMNS:
-        # DuckDB would read these characters in the name of a folder as a pattern.
-        path = "".join(f"[{char}]" if char in "[*?" else char for char in str(spool.path(table)))
-        store.run(
-            f"CREATE VIEW read_{table} AS FROM read_parquet({literal(path)}, hive_partitioning = false)"
-        )
+        store.run(f"CREATE VIEW read_{table} AS FROM {read_parquet(spool.path(table))}")
     chunks = ((number, *chunk) for number, chunk in enumerate(spool.chunks))
     store.define("chunks", "chunk BIGINT, source INT, first BIGINT, start BIGINT", chunks)
     store.run(_RECORDS + "CREATE VIEW skipped AS FROM read_skipped;")

@@ -12,8 +12,8 @@ GIGABYTE = 10**9
 #: More workers than this wait on the one process that reads the file.
 _MOST_JOBS = 8
 #: What a run needs beside the database: Python, its libraries, and the rows in hand.
-_OVERHEAD = 0.3
-_LEAST_MEMORY = 400 * 10**6
+_OVERHEAD, _OVERHEAD_SHARE = 250 * 10**6, 0.17
+_LEAST_MEMORY = 500 * 10**6
 
 
 def _numbers(*paths: Path) -> list[int]:
@@ -44,7 +44,7 @@ def default_memory(records: int, cgroup: Path = CGROUP) -> int:
 
 
 def database_share(memory: int) -> int:
-    return int(memory * (1 - _OVERHEAD))
+    return int(memory * (1 - _OVERHEAD_SHARE)) - _OVERHEAD
 
 
 def affordable_jobs(jobs: int, memory: int) -> int:
@@ -57,5 +57,5 @@ def parse_size(text: str) -> int:
         raise ConfigurationError(f'"{text}" is no amount of memory; write it like 800MB or 4GB')
     size = int(float(found[1]) * (1024 if found[3] else 1000) ** ("MGT".index(found[2]) + 2))
     if size < _LEAST_MEMORY:
-        raise ConfigurationError(f"a memory limit of {text} is too low; the least is 400MB")
+        raise ConfigurationError(f"a memory limit of {text} is too low; the least is 500MB")
     return size

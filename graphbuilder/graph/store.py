@@ -1,6 +1,7 @@
 """The database that holds a graph, whether it was just read or was saved earlier."""
 
 import json
+import re
 import shutil
 import tempfile
 import weakref
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,6 +18,7 @@ import duckdb
 from graphbuilder.errors import GraphbuilderError, InputError, OutputError
 from graphbuilder.files import PathLike, staged_file
 from graphbuilder.graph.resources import database_share
+from graphbuilder.loader.rows import CHUNK_BITS
 from graphbuilder.vocabulary.profiles import Profile, make_profile
 from graphbuilder.vocabulary.relations import Relation, standard_relations
 
@@ -52,6 +55,16 @@ def literal(value: object) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(literal, value))}]"
     return "'" + str(value).replace("'", "''").replace("\0", "' || chr(0) || '") + "'"
+
+
+def among(column: str, numbers: Iterable[int]) -> str:
+    return f"{column} IN ({', '.join(map(str, sorted(set(numbers)))) or 'NULL'})"
+
+
+def read_parquet(*paths: Path) -> str:
+    # DuckDB would read these characters in the name of a folder as a pattern.
+    names = [re.sub(r"[\[*?]", r"[\g<0>]", str(path)) for path in paths]
+    return f"read_parquet({literal(names)}, hive_partitioning = false)"
 
 
 def is_saved_graph(path: Path) -> bool:
@@ -164,14 +177,21 @@ class Store:
             step(self)
             self._prepared.add(step)
 
-    def slices(self, size: int) -> list[tuple[int, int]]:
-        """Ranges of nodes with about `size` records each, for work done in bounded memory."""
-        starts = self.rows(
-            "SELECT node FROM (SELECT node, row_number() OVER (ORDER BY node) AS n FROM records)"
-            f" WHERE n % {size} = 1 OR {size} = 1 ORDER BY node"
+    def write_parquet(self, sql: str, path: Path) -> None:
+        self.run(f"COPY ({sql}) TO {literal(path.resolve())} (FORMAT parquet)")
+
+    def slices(self, size: int) -> list[str]:
+        """Conditions that each pick about `size` records, for work done in bounded memory."""
+        chunks = self.rows(
+            f"SELECT node >> {CHUNK_BITS}, count(*) FROM records GROUP BY 1 ORDER BY 1"
         )
-        firsts = [node for (node,) in starts]
-        return list(zip(firsts, [node - 1 for node in firsts[1:]] + [1 << 62], strict=False))
+        starts, held = [0], 0
+        for chunk, count in chunks:
+            if held >= size:
+                starts.append(chunk << CHUNK_BITS)
+                held = 0
+            held += count
+        return [f"node >= {first} AND node < {end}" for first, end in pairwise([*starts, 1 << 62])]
 
     @cached_property
     def relations(self) -> dict[str, Relation]:

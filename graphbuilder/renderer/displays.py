@@ -8,89 +8,35 @@ Otago Savings Bank                                        the reference made fro
 """
 
 import itertools
+import json
 import os
+import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from graphbuilder.files import PathLike
-from graphbuilder.graph.store import Store, literal
+from graphbuilder.graph.store import Row, Store, among, literal, read_parquet
+from graphbuilder.renderer import lines
 from graphbuilder.vocabulary.phrases import built_in_wordings, find_wording
 
 _serial = itertools.count()
 
-_MACROS = r"""
--- Right-to-left text is isolated, so that it cannot draw a sign or a bracket into its own order.
-CREATE OR REPLACE MACRO isolated(text) AS if(
-    strlen(text) <> length(text) AND regexp_matches(text, '[\x{0590}-\x{08FF}\x{FB1D}-\x{FDFF}\x{FE70}-\x{FEFC}]'),
-    chr(8296) || text || chr(8297), text);
-CREATE OR REPLACE MACRO one_line(text) AS
-    if(contains(text, chr(10)) OR contains(text, chr(13)), regexp_replace(text, '\s*[\r\n]\s*', ' ', 'g'), text);
--- A comma files before any word, so "Le Roy, Ann" precedes "Le Roy Ladurie".
-CREATE OR REPLACE MACRO filed(text) AS replace(ltrim(text, '"''«»“”‘’„[(¡¿.…*@-ʻʿ '), ', ', '  ');
-"""
+_SLICE = 50_000
 
-#: `entry` is the heading that a line stands under, and `owner` the record with that heading.
-_LINES = """
-WITH shown AS NOT MATERIALIZED (
-    SELECT node, id, heading, coalesce(filing, heading) AS filing, field, deleted, {wording} AS wording
-    FROM records WHERE type <> 'resource' AND tag IS NOT NULL AND ({deleted} OR NOT deleted)
-), traced AS NOT MATERIALIZED (
-    SELECT node, field, position, role, text, filing, relation, designator, phrase, caption,
-        display, institution, NULL::BIGINT AS target
-    FROM headings WHERE role <> 'former'
-    UNION ALL
-    SELECT node, field, position, role, text, filing, relation, designator, phrase, caption,
-        display, institution, target
-    FROM links WHERE role = 'tracing'
-), worded AS NOT MATERIALIZED (
-    SELECT t.*, r.id, r.heading, r.filing AS heading_filing, r.deleted,
-        t.role = 'authorized' AND t.field = r.field AS is_heading, w.see, w.see_also,
-        nullif(concat_ws('; ',
-            if(t.role IN ('variant', 'tracing'), coalesce(t.designator, w.label), NULL),
-            replace(w.institution, '{{}}', t.institution),
-            if(is_heading AND r.deleted, w.deleted, NULL)), '') AS label,
-        replace(w.institution, '{{}}', t.institution) AS restriction
-    FROM traced t JOIN shown r USING (node)
-    JOIN {phrases} w ON w.wording = r.wording AND w.relation = coalesce(t.relation, 'related')
-)
-SELECT heading AS entry, heading_filing AS filing, w.id AS owner,
-    CASE WHEN is_heading THEN 0 WHEN role IN ('authorized', 'parallel') THEN 1
-        WHEN role = 'variant' THEN 3 ELSE 4 END AS section,
-    position, w.field, caption AS phrase, ['', '=', '', '<', '<<'][section + 1] AS sign,
-    coalesce(nullif(text, ''), t.traced_heading, '?') AS text, label, t.traced_id AS leads_to,
-    NULL::TEXT[] AS refers, NULL::TEXT[] AS keys
-FROM worded w
-LEFT JOIN (SELECT node AS target, id AS traced_id, heading AS traced_heading FROM records) t USING (target)
-WHERE {entries}
-UNION ALL
-SELECT heading, filing, id, 2, position, n.field, NULL, '', text,
-    replace(w.institution, '{{}}', n.institution), NULL, refers, keys
-FROM notes n JOIN shown r USING (node)
-JOIN {phrases} w ON w.wording = r.wording AND w.relation = 'related'
-WHERE {entries}
-UNION ALL
-SELECT coalesce(t.traced_heading, text), coalesce(t.traced_filing, w.filing, text), t.traced_id,
-    if(role = 'variant', 5, 6), 0, 0,
-    coalesce(phrase, if(role = 'variant', see, see_also)), if(role = 'variant', '>', '>>'),
-    heading, restriction, id, NULL, NULL
-FROM worded w
-LEFT JOIN (
-    SELECT node AS target, id AS traced_id, heading AS traced_heading, filing AS traced_filing
-    FROM shown WHERE NOT deleted
-) t USING (target)
-WHERE role IN ('variant', 'tracing') AND display = 'shown' AND NOT deleted
-    AND coalesce(t.traced_heading, text) <> '' AND target IS DISTINCT FROM node
-    AND (role = 'tracing' OR text <> heading) AND {references}
-"""
 
-_AS_TEXT = """
-concat(if(section = 0, '', '    '), one_line(concat(
-    phrase || ' ', nullif(sign, '') || ' ', isolated(text), ' (' || label || ')')), chr(10))"""
+class Selection(NamedTuple):
+    """Conditions for the records to read, and for those of their entries and references to show."""
+
+    nodes: str = "true"
+    entries: str = "true"
+    references: str = "true"
+    deleted: bool = False
 
 
 class Line(NamedTuple):
+    #: 1 parallel heading, 2 note, 3 variant, 4 link, 5 see reference, 6 see-also reference.
     section: int
     phrase: str | None
     sign: str
@@ -109,7 +55,6 @@ class Entry:
     #: The record with this heading; None for a heading that is only referred from.
     owner: str | None
     lines: list[Line]
-    label: str | None = None
 
 
 class Displays:
@@ -126,7 +71,8 @@ class Displays:
         self._phrases = f"phrases_{next(_serial)}"
         store.define(
             self._phrases,
-            "wording TEXT, relation TEXT, label TEXT, see TEXT, see_also TEXT, institution TEXT, deleted TEXT",
+            "wording TEXT, relation TEXT, label TEXT, see TEXT, see_also TEXT, only_for TEXT,"
+            " is_deleted TEXT",
             (
                 (
                     name,
@@ -141,12 +87,13 @@ class Displays:
                 for relation in store.relations.values()
             ),
         )
-        store.run(_MACROS)
+        store.run(lines.MACROS)
 
     @cached_property
     def language(self) -> str:
         """The language whose alphabet files the list."""
-        commonest = "SELECT language FROM records WHERE language NOT NULL GROUP BY 1 ORDER BY count(*) DESC, 1"
+        commonest = """SELECT language FROM records WHERE language NOT NULL
+            GROUP BY language ORDER BY count(*) DESC, language"""
         return self._chosen or self.store.value(commonest) or "en"
 
     @cached_property
@@ -157,62 +104,73 @@ class Displays:
     def sort_key(self, column: str) -> str:
         return f"unhex(icu_sort_key(filed({column}), {literal(self._collation)}))"
 
-    def lines(
-        self, entries: str = "true", references: str = "true", *, deleted: bool = False
-    ) -> str:
-        """A query for the lines of the entries, and the references, that meet a condition."""
-        return _LINES.format(
+    def _pieces(self, line: str, selection: Selection, targets: str | None = None) -> str:
+        return lines.PIECES.format(
+            line=line,
             wording=self._wording,
             phrases=self._phrases,
-            deleted=deleted,
-            entries=entries,
-            references=references,
+            sort_key=self.sort_key("filing"),
+            targets=targets or f"({lines.TARGETS.format(nodes=selection.nodes)})",
+            **selection._asdict(),
         )
 
-    def in_order(self, columns: str, lines: str) -> str:
-        return f"""SELECT {columns} FROM ({lines})
-            ORDER BY {self.sort_key("filing")}, entry, owner NULLS LAST, section, position, field,
-                if(section > 4, concat(phrase, chr(1), lower(strip_accents(text)), chr(1), leads_to), NULL)"""
+    def in_order(
+        self, line: str, selection: Selection, entry: str = "entry"
+    ) -> Iterator[list[Row]]:
+        """Batches of a heading, its record, whether the piece opens an entry, and the piece."""
+        store = self.store
+        if selection.nodes != "true":
+            pieces = f"({self._pieces(line, selection)})"
+            yield from store.batches(lines.IN_ORDER.format(entry=entry, pieces=pieces))
+            return
+        # A slice at a time, and then one sort: each needs little memory, and together they would not.
+        name = f"references_{next(_serial)}"
+        store.run(f"CREATE TABLE {name} AS {lines.TARGETS.format(nodes='true')} ORDER BY link")
+        folder = store.scratch / name
+        folder.mkdir()
+        try:
+            files = []
+            for number, nodes in enumerate(store.slices(_SLICE)):
+                files.append(folder / f"{number}.parquet")
+                store.write_parquet(
+                    self._pieces(line, selection._replace(nodes=nodes), name), files[-1]
+                )
+            store.run(f"DROP TABLE {name}")
+            yield from store.batches(
+                lines.IN_ORDER.format(entry=entry, pieces=read_parquet(*files))
+            )
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
 
-    def text(self, lines: str) -> Iterator[str]:
-        """The entries as plain text, in large pieces. A line that repeats is given once."""
-        columns = f"one_line(isolated(entry)), section = 0, {_AS_TEXT}"
-        current, last, gap = None, None, ""
-        for batch in self.store.batches(self.in_order(columns, lines)):
+    def text(self, selection: Selection) -> Iterator[str]:
+        """The entries as plain text, in large pieces."""
+        current, gap = None, ""
+        for batch in self.in_order(lines.AS_TEXT, selection, "one_line(isolated(entry))"):
             pieces = []
-            for entry, is_heading, line in batch:
-                if is_heading or entry != current:
-                    pieces.append(gap if is_heading else f"{gap}{entry}\n")
+            for entry, _, opens, piece in batch:
+                if opens or entry != current:
+                    pieces.append(gap if opens else f"{gap}{entry}\n")
                     current, gap = entry, "\n"
-                elif line == last:
-                    continue
-                pieces.append(last := line)
+                pieces.append(piece)
             yield "".join(pieces)
 
-    def entries(self, lines: str, most: int | None = None) -> Iterator[Entry]:
-        """The entries, from the first `most` lines."""
-        query = self.in_order(", ".join(("entry", "owner", *Line._fields)), lines)
+    def entries(self, selection: Selection) -> Iterator[Entry]:
         entry = None
-        for heading, owner, *cells in self.store.stream(query + f" LIMIT {most}" * bool(most)):
-            line = Line(*cells)
-            if entry is None or line.section == 0 or heading != entry.heading:
-                if entry:
-                    yield entry
-                entry = Entry(heading, owner if line.section == 0 else None, [])
-            if line.section == 0:
-                entry.label = line.label
-            elif entry.lines[-1:] != [line]:
-                entry.lines.append(line)
+        for batch in self.in_order(lines.AS_JSON, selection):
+            for heading, owner, opens, piece in batch:
+                if entry is None or opens or heading != entry.heading:
+                    if entry:
+                        yield entry
+                    entry = Entry(heading, owner if opens else None, [])
+                entry.lines += [Line(*json.loads(line)) for line in piece.split("\n")[opens:-1]]
         if entry:
             yield entry
 
-    def own_lines(self, node: int) -> str:
+    def of_record(self, node: int, most: int | None = None) -> Selection:
         """One record's entry, with the references to it that its own links do not imply."""
-        unanswered = (
-            f"node NOT IN (SELECT target FROM links WHERE node = {node} AND target NOT NULL)"
+        others = self.store.rows(
+            f"""SELECT node FROM links WHERE target = {node} AND role = 'tracing'
+            EXCEPT SELECT target FROM links WHERE node = {node} ORDER BY node LIMIT {literal(most)}"""
         )
-        return self.lines(f"node = {node}", f"target = {node} AND {unanswered}", deleted=True)
-
-    def reference_lines(self, node: int) -> str:
-        """The references that one record's variants and links make."""
-        return self.lines("false", f"node = {node}")
+        nodes = among("node", [node, *(other for (other,) in others)])
+        return Selection(nodes, f"node = {node}", f"target = {node}", deleted=True)

@@ -5,7 +5,8 @@ from typing import IO
 from urllib.parse import quote
 
 from graphbuilder.graph.store import Store
-from graphbuilder.renderer.displays import Displays, Line
+from graphbuilder.renderer.displays import Displays, Line, Selection
+from graphbuilder.renderer.lines import AS_REFERENCE
 from graphbuilder.renderer.pages import environment
 
 #: Who has each heading that a note refers to; a heading that two records share leads nowhere.
@@ -20,7 +21,7 @@ def note_parts(
     store: Store, notes: str = "true"
 ) -> Callable[[Line], Iterator[tuple[str, str | None]]]:
     """A function that cuts a note into pieces, each with the record that it names, if any."""
-    targets = dict(store.rows(_NOTE_TARGETS.format(notes=notes)))
+    targets: dict[str, str] = dict(store.rows(_NOTE_TARGETS.format(notes=notes)))
 
     def parts(line: Line) -> Iterator[tuple[str, str | None]]:
         rest = line.text
@@ -36,18 +37,12 @@ def note_parts(
 
 
 def _text(displays: Displays) -> Iterator[str]:
-    return displays.text(displays.lines())
+    return displays.text(Selection())
 
 
 def _jsonl(displays: Displays) -> Iterator[str]:
-    reference = """to_json({
-        'from': entry, 'phrase': phrase, 'to': text, 'kind': if(section = 5, 'see', 'see-also'),
-        'record': leads_to, 'from_record': owner
-    })::TEXT || chr(10)"""
-    last = None
-    for (line,) in displays.store.stream(displays.in_order(reference, displays.lines("false"))):
-        if line != last:
-            yield (last := line)
+    for batch in displays.in_order(AS_REFERENCE, Selection(entries="false")):
+        yield "".join([piece for *_, piece in batch])
 
 
 def _html(displays: Displays) -> Iterator[str]:
@@ -55,7 +50,7 @@ def _html(displays: Displays) -> Iterator[str]:
         environment()
         .get_template("references.html")
         .generate(
-            entries=displays.entries(displays.lines()),
+            entries=displays.entries(Selection()),
             language=displays.language,
             parts=note_parts(displays.store),
             anchor=lambda identifier: "r-" + quote(identifier, safe="").replace("%", ":"),
@@ -73,5 +68,5 @@ def write_references(displays: Displays, stream: IO[bytes], format: str) -> None
 
 def record_display(displays: Displays, node: int) -> str:
     """One record's entry, followed by the references that it makes."""
-    queries = displays.own_lines(node), displays.reference_lines(node)
-    return "\n".join(filter(None, ("".join(displays.text(lines)) for lines in queries)))
+    selections = displays.of_record(node), Selection(f"node = {node}", entries="false")
+    return "\n".join(filter(None, ("".join(displays.text(part)) for part in selections)))

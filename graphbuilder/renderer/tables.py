@@ -6,7 +6,7 @@ from typing import IO
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.files import staged_folder
 from graphbuilder.graph.network import EDGES, NODES, to_networkx
-from graphbuilder.graph.store import Store, literal
+from graphbuilder.graph.store import Store
 from graphbuilder.renderer.spreadsheets import write_csv
 
 #: networkx holds these formats in memory, at some kilobytes a record.
@@ -26,16 +26,12 @@ def write_tables(store: Store, path: Path, format: str) -> None:
         for name, query in (("nodes", NODES), ("edges", EDGES)):
             file = stage / paths[name].name
             if format == "parquet":
-                _write_parquet(store, query, file)
+                # With more threads, the row groups would differ from run to run.
+                with store.one_thread():
+                    store.write_parquet(query, file)
             else:
                 with file.open("wb") as stream:
                     write_csv(stream, store.columns(query), store.stream(query))
-
-
-def _write_parquet(store: Store, query: str, file: Path) -> None:
-    # One thread, since the row groups would otherwise differ from run to run.
-    with store.one_thread():
-        store.run(f"COPY ({query}) TO {literal(file.resolve())} (FORMAT parquet, COMPRESSION zstd)")
 
 
 def write_network(store: Store, stream: IO[bytes], format: str) -> None:

@@ -136,7 +136,7 @@ class Pages:
             record=record,
             source=store.sources[record["source"]].name,
             entry=next(
-                self._displays.entries(self._displays.own_lines(node), most and most + 2), None
+                self._displays.entries(self._displays.of_record(node, most and most + 1)), None
             ),
             note_parts=note_parts(store, f"node = {node}"),
             most=most,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from graphbuilder.graph.store import Row, Store
+from graphbuilder.graph.store import Row, Store, among
 from graphbuilder.loader.folding import fold
 from graphbuilder.renderer.displays import Displays
 from graphbuilder.resolver.rules.structure import examine_hierarchies
@@ -76,7 +76,7 @@ class Queries:
 
     def _records(self, nodes: list[int], columns: str) -> dict[int, Row]:
         found = self._store.rows(
-            f"SELECT node, {columns} FROM records WHERE {_among('node', nodes)}"
+            f"SELECT node, {columns} FROM records WHERE {among('node', nodes)}"
         )
         return {row[0]: row[1:] for row in found}
 
@@ -84,7 +84,7 @@ class Queries:
         nodes = [node for node, _ in found]
         records = self._records(nodes, "id, heading, kind, deleted")
         rows = self._store.rows(
-            f"SELECT node, field, text FROM headings WHERE {_among('node', nodes)}"
+            f"SELECT node, field, text FROM headings WHERE {among('node', nodes)}"
         )
         texts = {(node, field): text for node, field, text in rows}
         return [Form(texts[node, field], *records[node]) for node, field in found]
@@ -136,7 +136,7 @@ class Queries:
 
     def children(self, nodes: list[int]) -> dict[int, int]:
         counting = (
-            f"SELECT upper, count(DISTINCT lower) FROM steps_up WHERE {_among('upper', nodes)}"
+            f"SELECT upper, count(DISTINCT lower) FROM steps_up WHERE {among('upper', nodes)}"
         )
         return dict(self._store.rows(f"{counting} GROUP BY upper"))
 
@@ -183,7 +183,3 @@ class Queries:
                 Neighbour(identifier, heading, labels[0], labels[1], states[worst - 1])
             )
         return neighbours, rows[0][-1] if rows else 0
-
-
-def _among(column: str, nodes: list[int]) -> str:
-    return f"{column} IN ({', '.join(map(str, sorted(set(nodes)))) or 'NULL'})"

@@ -1,6 +1,7 @@
 """Streaming a graph as RDF, a slice of records at a time."""
 
 import itertools
+import re
 from collections.abc import Iterator
 from typing import IO
 
@@ -23,14 +24,22 @@ _SCHEME = "concat({base}, 'scheme/', coalesce(escaped(system), 'main'))"
 _BLOCKS = """
 SELECT {block} FROM (
     SELECT node, subject,
-        list_transform(list_sort(list(statement)), lambda statement: statement[2:]) AS statements
-    FROM (
-        SELECT DISTINCT node, subject, CASE predicate WHEN 'rdf:type' THEN '1' WHEN 'skos:prefLabel' THEN '2'
-            WHEN 'skos:altLabel' THEN '3' ELSE '4' END || {statement} AS statement
-        FROM ({triples}) triples(node, subject, predicate, object, kind, language)
-    ) GROUP BY node, subject
+        list_transform(list_sort(list_distinct(list(statement))), lambda s: s[2:]) AS statements
+    FROM ({statements}) GROUP BY node, subject
 ) ORDER BY node, subject
 """
+_STATEMENTS = """
+SELECT node, subject, CASE predicate
+    WHEN 'rdf:type' THEN '1' WHEN 'skos:prefLabel' THEN '2' WHEN 'skos:altLabel' THEN '3' ELSE '4'
+    END || {statement} AS statement
+FROM ({triples}) triples(node, subject, predicate, object, kind, language)
+WHERE subject NOT NULL AND predicate NOT NULL AND object NOT NULL
+"""
+
+
+def _select(source: str, said: says.Said) -> str:
+    cells = [f"'{cell}'" if re.fullmatch(r"\w+:\w+", str(cell)) else str(cell) for cell in said]
+    return f"SELECT node, {', '.join([*cells, 'NULL::TEXT'][:5])} FROM {source}"
 
 
 class LinkedData:
@@ -44,7 +53,13 @@ class LinkedData:
         self._terms = Terms(store.relations, self._base)
         self._prefix = f"rdf_{next(_serial)}_"
         sets = (says.TRIPLES, says.INFERRED) if infer else (says.TRIPLES,)
-        selects = [select for triples in sets for name in self._models for select in triples[name]]
+        selects = [
+            _select(source, said)
+            for triples in sets
+            for name in self._models
+            for source, statements in triples[name].items()
+            for said in statements
+        ]
         self._triples = says.SLICE + "\nUNION ALL ".join(selects)
         self._define_tables()
 
@@ -69,7 +84,7 @@ class LinkedData:
         store.define(
             f"{prefix}properties",
             "relation TEXT, of_headings BOOL, property TEXT, inverse TEXT, mads TEXT,"
-            " mads_inverse TEXT, variant TEXT, refined BOOL",
+            " mads_inverse TEXT, variant_property TEXT, refined BOOL",
             (
                 (
                     relation.name,
@@ -120,18 +135,16 @@ class LinkedData:
 
     def _blocks(self, syntax: Syntax, triples: str) -> Iterator[str]:
         statement = syntax.statement.replace("expanded(", f"{self._prefix}expanded(")
-        sql = _BLOCKS.format(block=syntax.block, statement=statement, triples=triples)
+        statements = _STATEMENTS.format(statement=statement, triples=triples)
+        sql = _BLOCKS.format(block=syntax.block, statements=statements)
         for batch in self._store.batches(sql):
             yield syntax.between.join([block for (block,) in batch])
 
     def write(self, stream: IO[bytes], format: str, node: int | None = None) -> None:
         """Write the whole graph, or one record."""
         syntax = SYNTAXES[format]
-        slices = self._store.slices(_SLICE) if node is None else [(node, node)]
-        queries = [
-            self._filled(self._triples, f"node BETWEEN {first} AND {last}")
-            for first, last in slices
-        ]
+        slices = self._store.slices(_SLICE) if node is None else [f"node = {node}"]
+        queries = [self._filled(self._triples, nodes) for nodes in slices]
         definitions = self._definitions("true" if node is None else f"node = {node}")
         if rows := ", ".join(f"(0, {literal(triple)[1:-1]}::TEXT)" for triple in definitions):
             queries.insert(0, f"VALUES {rows}")
