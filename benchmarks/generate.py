@@ -14,9 +14,11 @@ from xml.sax.saxutils import escape
 
 BLOCK = 1000
 HUB_LINKS = 20_000
-SYLLABLES = "ba be bo da de di fa fo ga gu ka ki la le li lo ma me mi mo na ne no pa ra ré ri sa tö va".split()  # noqa: SIM905
-FORENAMES = "Anne Émile François Hélène Jean José Marie Ólafur Paul Pierre Sophie Zoë".split()  # noqa: SIM905
-WORDS = "archives catalogue édition enquête études histoire inventaire lettres mémoires recueil revue société".split()  # noqa: SIM905
+SYLLABLES = """ba be bo da de di fa fo ga gu ka ki la le li lo ma me mi mo na ne no pa ra ré ri
+sa tö va""".split()
+FORENAMES = "Anne Émile François Hélène Jean José Marie Ólafur Paul Pierre Sophie Zoë".split()
+WORDS = """archives catalogue édition enquête études histoire inventaire lettres mémoires recueil
+revue société""".split()
 SCRIPTS = [
     ("ca0y", "rus", str.maketrans("abdefgiklmnoprstuvéö", "абдефгиклмнопрстувэё")),
     ("ga0y", "gre", str.maketrans("abdefgiklmnoprstuvéö", "αβδεφγικλμνοπρστυψέό")),

@@ -110,7 +110,8 @@ class Benchmark:
         require(
             count_lines(theirs_path, b"    skos:prefLabel") == size, "the obvious program's labels"
         )
-        detail = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s; {ours.gigabytes:.2f} GB against {theirs.gigabytes:.2f} GB"
+        detail = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s;"
+        detail += f" {ours.gigabytes:.2f} GB against {theirs.gigabytes:.2f} GB"
         row(
             f"`export --model skos`, {size:,} records",
             f"{theirs.seconds / ours.seconds:.1f} times as fast as the obvious program",

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, Union
+from typing import TYPE_CHECKING, Any, Self, Union
 
 from graphbuilder import formats, mending, pipeline
 from graphbuilder.errors import ConfigurationError, InputError
@@ -51,7 +51,7 @@ class Graph:
 
     @property
     def notices(self) -> list[str]:
-        """What the user should know about the reading: recovered damage, character sets, updates."""
+        """Remarks on the reading: recovered damage, character sets, updates."""
         return list(self._store.notices)
 
     def __len__(self) -> int:
@@ -115,11 +115,11 @@ def _load(source: Source, options: Options) -> Loaded:
         return pipeline.load([os.fspath(source)], None, options)
     if hasattr(source, "read"):
         raise InputError("an open file cannot be loaded; give its path, or pymarc's records")
-    items = iter([source] if hasattr(source, "leader") else source)
+    items: Iterator[Any] = iter([source] if hasattr(source, "leader") else source)
     for first in items:
         if isinstance(first, str | os.PathLike):
-            return pipeline.load(list(map(os.fspath, chain([first], items))), None, options)  # type: ignore[arg-type]
-        return pipeline.load([], chain([first], items), options)  # type: ignore[arg-type]
+            return pipeline.load([os.fspath(path) for path in chain([first], items)], None, options)
+        return pipeline.load([], chain([first], items), options)
     raise InputError("no input was given")
 
 

@@ -196,3 +196,22 @@ def test_corruption_never_raises_and_never_loses_a_record_in_silence(name):
     for cut in pick.sample(range(len(data)), 30):
         batch = loaded(name, data[:cut])
         assert len(batch.tables.get("records", ())) + len(batch.skipped) == batch.present
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (b"00000nx", b"0000\xe9nx"),
+        (b"datafield", b"field"),
+        (b"leader>00000nx  a2200000   450 </leader", b"leader/"),
+    ],
+    ids=["leader beyond ASCII", "other names", "empty leader"],
+)
+def test_fix_mends_or_leaves_a_record_with_odd_markup(file, tmp_path, old, new):
+    records = parse(
+        "LDR 00000nx##a2200000###450#\n001 b\n200 #1$aB\n\n001 a\n200 #1$aA\n500 #1$3b$aB"
+    )
+    path = file(serialise(records, "MARCXML").replace(old, new))
+    (change,) = graphbuilder.fix(path, tmp_path / "out", encoding="cp1252")
+    links = graphbuilder.load(tmp_path / "out", encoding="cp1252")["b"].links
+    assert (change.action, len(links)) == (("left", 0) if new == b"field" else ("added", 1))

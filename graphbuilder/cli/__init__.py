@@ -31,9 +31,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         tell("graphbuilder: out of memory; try a lower --memory-limit or fewer --jobs")
     except OSError as error:
-        tell(
-            f"graphbuilder: {error.filename or 'cannot write the output'}: {error.strerror or error}"
-        )
+        place = error.filename or "cannot write the output"
+        tell(f"graphbuilder: {place}: {error.strerror or error}")
     except Exception as error:
         if os.environ.get("GRAPHBUILDER_TRACEBACK"):
             raise

@@ -134,6 +134,7 @@ def check(
 ) -> int:
     """Report broken links and other faults."""
     from graphbuilder.resolver.rules import named_rules
+    from graphbuilder.resolver.targets import looks_like_extract
 
     format = _format(formats.REPORTS, format, output)
     named_rules((*select, *ignore))
@@ -153,16 +154,11 @@ def check(
             )
         if output or format != "text":
             tell(str(summary))
-        if any(rule == "unresolved-link" for rule, _, _ in summary.counts) and _looks_partial(
-            graph
+        if any(rule == "unresolved-link" for rule, _, _ in summary.counts) and looks_like_extract(
+            graph._store
         ):
             tell("Many links leave this file; if it is an extract, add --partial")
         return summary.errors > 0 or _skipped(graph)
-
-
-def _looks_partial(graph: "Graph") -> bool:
-    lost = "SELECT count(*) FILTER (target IS NULL) > greatest(3, count(*) / 4) FROM links WHERE role = 'tracing'"
-    return bool(graph._store.value(lost))
 
 
 @graphbuilder.command(

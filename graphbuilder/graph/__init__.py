@@ -1,1 +1,1 @@
-"""The stored graph: its tables, look-ups and the networkx view. It knows relations, not dialects."""
+"""The stored graph: tables, look-ups and the networkx view. It knows relations, not dialects."""

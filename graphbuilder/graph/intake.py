@@ -33,7 +33,8 @@ WITH repeated AS (
 SELECT node, id, heading, source, number,
     first_value(node) OVER (
         PARTITION BY id
-        ORDER BY if(dated, rpad(regexp_replace(updated, '\\D', '', 'g'), 18, '0'), '') DESC, node DESC
+        ORDER BY if(dated, rpad(regexp_replace(updated, '\\D', '', 'g'), 18, '0'), '') DESC,
+            node DESC
     ) AS by_node
 FROM records JOIN repeated USING (id)
 QUALIFY node <> by_node

@@ -44,6 +44,5 @@ def to_networkx(store: Store, *, unresolved: bool = False) -> "nx.MultiDiGraph[s
 
 def _attributes(store: Store, sql: str) -> Iterator[dict[str, Any]]:
     """Rows by column name, without the empty cells, which GraphML cannot hold."""
-    names = store.columns(sql)
-    for row in store.stream(sql):
-        yield {name: cell for name, cell in zip(names, row, strict=True) if cell is not None}
+    for row in store.dicts(sql):
+        yield {name: cell for name, cell in row.items() if cell is not None}

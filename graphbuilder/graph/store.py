@@ -112,7 +112,8 @@ class Store:
         self.close()
 
     def limit_memory(self, memory: int) -> None:
-        self.run(f"SET memory_limit = '{database_share(memory)}B'")
+        self._memory = database_share(memory)
+        self.run(f"SET memory_limit = '{self._memory}B'")
 
     @contextmanager
     def cursor(self) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -165,6 +166,10 @@ class Store:
         for batch in self.batches(sql):
             yield from batch
 
+    def dicts(self, sql: str) -> Iterator[dict[str, Any]]:
+        names = self.columns(sql)
+        return (dict(zip(names, row, strict=True)) for row in self.stream(sql))
+
     def define(self, table: str, columns: str, rows: Iterable[Sequence[object]]) -> None:
         """Make a small working table from Python values."""
         values = ", ".join(f"({', '.join(map(literal, row))})" for row in rows)
@@ -180,14 +185,16 @@ class Store:
     def write_parquet(self, sql: str, path: Path) -> None:
         self.run(f"COPY ({sql}) TO {literal(path.resolve())} (FORMAT parquet)")
 
-    def slices(self, size: int) -> list[str]:
-        """Conditions that each pick about `size` records, for work done in bounded memory."""
+    def slices(self, bytes_per_field: int) -> list[str]:
+        """Conditions that cut the records into runs, each small enough to be worked in memory."""
+        size = self._memory // bytes_per_field
         chunks = self.rows(
-            f"SELECT node >> {CHUNK_BITS}, count(*) FROM records GROUP BY 1 ORDER BY 1"
+            f"""SELECT node >> {CHUNK_BITS}, count(*)
+            FROM (SELECT node FROM headings UNION ALL SELECT node FROM links) GROUP BY 1 ORDER BY 1"""
         )
         starts, held = [0], 0
         for chunk, count in chunks:
-            if held >= size:
+            if held and held + count > size:
                 starts.append(chunk << CHUNK_BITS)
                 held = 0
             held += count

@@ -1,110 +1,26 @@
 """The walk over a record's fields that both dialects share."""
 
 import hashlib
-import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
-from functools import cache, lru_cache
-from operator import itemgetter
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import cache
+from typing import Any
 
-from graphbuilder.loader.faults import Fault
+from graphbuilder.loader.current import Current, Identity, Main, Pairs
+from graphbuilder.loader.fields import FieldReader, Reading
 from graphbuilder.loader.folding import fold_all
-from graphbuilder.loader.headings import LOOK_ALIKES, Layout, Punctuator, printable, punctuate
-from graphbuilder.loader.identifiers import Identifiers, web_uri
+from graphbuilder.loader.headings import Punctuator
+from graphbuilder.loader.identifiers import Identifiers
 from graphbuilder.loader.marc21_control import Marc21Control
+from graphbuilder.loader.notes import Note
 from graphbuilder.loader.rows import CHUNK_BITS, Form, LinkMeaning, Meaning, Rows
 from graphbuilder.loader.unimarc_control import UnimarcControl
-from graphbuilder.marc.notation import notation
 from graphbuilder.marc.record import (
-    NON_SORT_END,
-    SUBFIELD,
     Record,
-    indicators,
-    join_field,
-    split_field,
     subfields,
 )
-from graphbuilder.vocabulary.codes import language_tag, script_of
 from graphbuilder.vocabulary.headings import kinds
 from graphbuilder.vocabulary.profiles import Profile
-
-Pairs = list[tuple[str, str]]
-_MOST_CACHED = 20_000
-_NOTE_TEXT = re.compile("\x1f([a-vx-zасеорху])([^\x1f]*)")
-
-
-class Reading(NamedTuple):
-    """Everything about a field that does not depend on its text, so that it can be cached."""
-
-    meaning: Meaning
-    link: LinkMeaning
-    faults: Sequence[Fault] = ()
-    #: When no subfield gave the script: the heading's own language and the cataloguing language.
-    languages: tuple[str | None, str | None] | None = None
-
-
-class Identity(NamedTuple):
-    """What a record says of itself."""
-
-    id: str | None
-    type: str
-    deleted: bool
-    system: str | None
-    language: str | None
-    #: What else decides the meaning of its fields.
-    defaults: Hashable
-
-
-class Main(NamedTuple):
-    """A record's first heading."""
-
-    kind: str
-    entity: str
-    subdivided: bool
-    tag: str | None
-    field: int | None
-    heading: str
-    filing: str | None = None
-
-
-class Note(NamedTuple):
-    """A kind of public note: the codes of its text, and of the headings that it refers to."""
-
-    type: str
-    refers: str = ""
-    glue: str = " "
-
-
-@dataclass(slots=True)
-class Shape:
-    """One sequence of subfield codes under one tag."""
-
-    layout: Layout
-    entity: str
-    #: Picks the values that decide the field's Reading.
-    control: Callable[[list[str]], Hashable]
-    #: Subfields that remark on a link, such as the years of a membership.
-    asides: set[str]
-    readings: dict[Hashable, Reading] = field(default_factory=dict)
-
-
-@dataclass(slots=True)
-class Current:
-    """The record being loaded."""
-
-    node: int
-    record: Record
-    identity: Identity
-    rows: Rows
-    #: Each field's place in a display.
-    positions: Sequence[int]
-    #: What the first heading says; None until it has been met.
-    main: Main | None = None
-    #: All that a field's meaning depends on beside the field: the defaults, and the record's kind.
-    context: Hashable = None
-
 
 Handler = Callable[[Current, int, str, str], object]
 
@@ -130,8 +46,7 @@ class Loader(ABC):
         self.profile = profile
         self.punctuator = Punctuator(profile)
         self.identifiers = Identifiers(profile)
-        self._filing_mark = profile.filing_mark or NON_SORT_END
-        self._shapes: dict[str, Shape] = {}
+        self._read = FieldReader(profile, self.punctuator, self.control_codes, self.interpret).read
         self._handlers = _Handlers(self.handler)
 
     @abstractmethod
@@ -163,12 +78,13 @@ class Loader(ABC):
         role = self.blocks.get(tag[0]) if tag.isdigit() else None
         if role is None or tag in self.profile.not_links:
             return None
-        return {
+        handlers: dict[str, Handler] = {
             "authorized": self.add_authorized,
             "variant": self.add_form,
             "tracing": self.add_tracing,
             "parallel": self.add_parallel,
-        }[role]
+        }
+        return handlers[role]
 
     def load(self, node: int, record: Record, body: str, rows: Rows) -> tuple[Any, ...]:
         """Add a record's rows, and return its own but for its place in the file."""
@@ -217,73 +133,16 @@ class Loader(ABC):
         for value in self.former_identifiers(current.record):
             add((node, self.identifiers.key(value), True))
 
-    def read(
-        self, current: Current, index: int, tag: str, data: str, role: str
-    ) -> tuple[Shape, Reading, Form]:
-        """A field as a heading, and the row for it. This runs for every heading in the file."""
-        parts = split_field(data)
-        name = f"{tag}{parts[0]}{''.join(parts[1::2])}{len(parts)}"
-        shape = self._shapes.get(name) or self._new_shape(name, tag, parts)
-        layout = shape.layout
-        filing = None
-        text = (
-            self.punctuator.text(layout, parts)
-            if layout.embedded
-            else punctuate(layout.steps, parts)
-        )
-        if layout.skipped or not text.isprintable() or self._filing_mark in text:
-            text, filing = self.punctuator.shown_and_filed(text, layout.skipped)
-        situation = shape.control(parts), role, current.context
-        reading = shape.readings.get(situation)
-        if reading is None:
-            if len(shape.readings) > _MOST_CACHED:
-                shape.readings.clear()
-            reading = shape.readings[situation] = self._new_reading(
-                role, tag, data, layout, current
-            )
-        meaning = reading.meaning
-        if text > "\u0370" and reading.languages and (script := script_of(text[0])):
-            meaning = _in_script(meaning, reading.languages, script)
-        if reading.faults:
-            self.add_faults(current, index, reading.faults)
-        return (
-            shape,
-            reading,
-            (current.node, index, current.positions[index], text, filing, meaning),
-        )
-
-    def _new_shape(self, name: str, tag: str, parts: list[str]) -> Shape:
-        if len(self._shapes) > _MOST_CACHED:
-            self._shapes.clear()
-        codes = parts[1::2]
-        layout = self.punctuator.layout(tag, parts[0], codes)
-        places = [2 * n + 2 for n, code in enumerate(codes) if code and code in self.control_codes]
-        asides = {"9", *self.punctuator.pattern(tag).omit} & set(codes) - {self.profile.local_link}
-        shape = Shape(layout, kinds()[layout.kind].entity, itemgetter(0, *places), asides)
-        self._shapes[name] = shape
-        return shape
-
-    def _new_reading(
-        self, role: str, tag: str, data: str, layout: Layout, current: Current
-    ) -> Reading:
-        pairs = subfields(data)
-        kind = "topic" if layout.subdivided else layout.kind
-        reading = self.interpret(role, tag, kind, pairs, current)
-        faults = [*reading.faults, *_structure_faults(data, pairs)]
-        meaning = reading.meaning._replace(entity=kinds()[layout.kind].entity)
-        link = reading.link._replace(subdivided=layout.subdivided)
-        return reading._replace(meaning=meaning, link=link, faults=faults)
-
     def add_form(
         self, current: Current, index: int, tag: str, data: str, role: str = "variant"
     ) -> str:
-        form = self.read(current, index, tag, data, role)[2]
+        form = self._read(current, index, tag, data, role)[2]
         if text := form[3]:
             current.rows.headings.append(form)
         return text
 
     def add_authorized(self, current: Current, index: int, tag: str, data: str) -> None:
-        shape, _, form = self.read(current, index, tag, data, "authorized")
+        shape, _, form = self._read(current, index, tag, data, "authorized")
         _, _, _, text, filing, _ = form
         if text:
             current.rows.headings.append(form)
@@ -298,7 +157,7 @@ class Loader(ABC):
             self.add_plain_link(current, index, "equivalent", "equivalent", text, identifiers)
 
     def add_tracing(self, current: Current, index: int, tag: str, data: str) -> None:
-        shape, reading, form = self.read(current, index, tag, data, "tracing")
+        shape, reading, form = self._read(current, index, tag, data, "tracing")
         pairs = subfields(data)
         aside = " ".join([v for code, v in pairs if code in shape.asides]) if shape.asides else None
         self.add_link(current, form, reading.link, self.targets(pairs, "tracing"), aside)
@@ -338,7 +197,15 @@ class Loader(ABC):
 
     def lookups(self, identifiers: list[str], role: str) -> list[str]:
         """What to look for among the records' numbers and keys, the best first."""
-        return list(dict.fromkeys([*identifiers, *map(self.identifiers.key, identifiers)]))
+        return list(
+            dict.fromkeys(
+                [
+                    *identifiers,
+                    *map(self.identifiers.key, identifiers),
+                    *map(str.lower, identifiers),
+                ]
+            )
+        )
 
     def thing_uri(self, data: str) -> str | None:
         return None
@@ -360,40 +227,15 @@ class Loader(ABC):
 
     def add_note(self, current: Current, index: int, tag: str, data: str) -> None:
         note = self.notes[tag]
-        words, refers = [], []
-        for code, written in _NOTE_TEXT.findall(data):
-            if value := printable(written).strip():
-                words.append(value)
-                if code in note.refers:
-                    refers.append(value)
-                elif code == "t" and refers and note.refers:
-                    refers[-1] += " " + value
-        if words:
-            text = _sentence(words, refers) if refers else note.glue.join(words)
-            keys = refers and fold_all(refers)
+        text, refers = note.read(data)
+        if text:
             place = current.node, index, current.positions[index]
-            current.rows.notes.append(
-                (*place, tag, note.type, text, refers, keys, self.institution(data))
-            )
+            keys = refers and fold_all(refers)
+            row = (*place, tag, note.type, text, refers, keys, self.institution(data))
+            current.rows.notes.append(row)
 
     def institution(self, data: str) -> str | None:
         return None
-
-    def add_match(self, current: Current, uri: str | None, *, thing: bool = False) -> None:
-        if uri and (uri := web_uri(uri)):
-            current.rows.matches.append((current.node, uri, thing))
-
-    def add_faults(self, current: Current, index: int, faults: Sequence[Fault]) -> None:
-        tag, data = current.record.tags[index], current.record.fields[index]
-        for fault in faults:
-            suggestion = None
-            if fault.correction:
-                code, value = fault.correction
-                pairs = [(c, value if c == code else v) for c, v in subfields(data)]
-                suggestion = notation(tag, join_field(indicators(data), pairs))
-            current.rows.faults.append(
-                (current.node, index, tag, fault.rule, fault.detail, data, suggestion)
-            )
 
     def link_meaning(
         self, coded: list[str], traced: str, current: Current
@@ -411,39 +253,12 @@ class Loader(ABC):
         return relation.between_agents if relation.between_agents and here and there else name
 
 
-@lru_cache(maxsize=1024)
-def _in_script(meaning: Meaning, languages: tuple[str | None, str | None], script: str) -> Meaning:
-    return meaning._replace(language=language_tag(*languages, script))
-
-
 @cache
 def _plain_meanings(
     role: str, tag: str, entity: str | None, relation: str
 ) -> tuple[Meaning, LinkMeaning]:
     link = LinkMeaning([relation], [relation], one_way=role != "entry")
     return Meaning(role, tag, entity, relation=relation), link
-
-
-def _sentence(words: list[str], refers: list[str]) -> str:
-    """A note's parts in one text; headings that follow one another get a semicolon between."""
-    text = words[0]
-    for before, word in zip(words, words[1:], strict=False):
-        listed = before in refers and word in refers and before[-1] not in ",;:."
-        text += ("; " if listed else " ") + word
-    return text
-
-
-def _structure_faults(data: str, pairs: Pairs) -> list[Fault]:
-    faults = []
-    if stray := data.partition(SUBFIELD)[0][2:].strip():
-        faults.append(Fault("invalid-code", f'"{stray}" stands before the first subfield, unread'))
-    for code in dict.fromkeys(code for code, _ in pairs if not (code.isascii() and code.isalnum())):
-        meant = code.translate(LOOK_ALIKES)
-        hint = f"; it was read as the Latin ${meant}" if meant != code else ""
-        faults.append(
-            Fault("invalid-code", f'the subfield code "{code}" is no ASCII letter or digit{hint}')
-        )
-    return faults
 
 
 def _digest(record: Record) -> str:

@@ -1,6 +1,7 @@
 """Bibliographic records, as resources that link into the authority file and to each other."""
 
-from graphbuilder.loader.base import Current, Handler, Identity, Loader, Main, Pairs
+from graphbuilder.loader.base import Handler, Loader
+from graphbuilder.loader.current import Current, Identity, Main, Pairs
 from graphbuilder.loader.headings import printable
 from graphbuilder.loader.identifiers import RESOURCE_PREFIX
 from graphbuilder.loader.marc21 import Marc21Loader
@@ -53,7 +54,7 @@ class _Resources(Loader):
 
 class UnimarcResources(_Resources, UnimarcLoader):
     title_tag = "200"
-    access_points = {  # noqa: RUF012
+    access_points = {
         tag: like
         for like, tags in {
             "200": "600 700 701 702 703", "210": "601 710 711 712 713", "215": "607",
@@ -83,10 +84,10 @@ class UnimarcResources(_Resources, UnimarcLoader):
 
 class Marc21Resources(_Resources, Marc21Loader):
     title_tag = "245"
-    access_points = {  # noqa: RUF012
+    access_points = {
         tag: "1" + tag[1:]
         for tag in "100 110 111 130 600 610 611 630 647 648 650 651 655 700 710 711 730 751"
-        " 800 810 811 830".split()  # noqa: SIM905
+        " 800 810 811 830".split()
     }
 
     def handler(self, tag: str) -> Handler | None:

@@ -2,8 +2,10 @@
 
 import re
 
-from graphbuilder.loader.base import Current, Handler, Identity, Loader, Note, Pairs, Reading
+from graphbuilder.loader.base import Handler, Loader
+from graphbuilder.loader.current import Current, Identity, Pairs
 from graphbuilder.loader.faults import Fault
+from graphbuilder.loader.fields import Reading
 from graphbuilder.loader.headings import printable
 from graphbuilder.loader.identifiers import standard_uri, web_uri
 from graphbuilder.loader.marc21_control import (
@@ -13,6 +15,7 @@ from graphbuilder.loader.marc21_control import (
     read_linkage,
 )
 from graphbuilder.loader.marc21_linkage import display_order, linkage_faults
+from graphbuilder.loader.notes import Note
 from graphbuilder.loader.rows import Form, LinkMeaning, Meaning
 from graphbuilder.marc.record import Record, subfield, subfields
 from graphbuilder.vocabulary.codes import language_subtag, language_tag
@@ -32,8 +35,8 @@ _NUMBERS, _ENTRY_NUMBERS = (re.compile(f"\x1f([{codes}])([^\x1f]*)") for codes i
 
 
 class Marc21Loader(Loader):
-    blocks = {"1": "authorized", "4": "variant", "5": "tracing", "7": "parallel"}  # noqa: RUF012
-    notes = {  # noqa: RUF012
+    blocks = {"1": "authorized", "4": "variant", "5": "tracing", "7": "parallel"}
+    notes = {
         "260": Note("see", "a"),
         "360": Note("see-also", "a"),
         "663": Note("see-also", "b"),
@@ -180,7 +183,7 @@ class Marc21Loader(Loader):
         numbers = _ENTRY_NUMBERS if meaning.role == "entry" else _NUMBERS
         for code, value in numbers.findall(current.record.fields[index]):
             if faults := identifier_faults(code, value.strip()):
-                self.add_faults(current, index, faults)
+                current.add_faults(index, faults)
 
     def add_authorized(self, current: Current, index: int, tag: str, data: str) -> None:
         super().add_authorized(current, index, tag, data)
@@ -188,14 +191,14 @@ class Marc21Loader(Loader):
             self._add_uris(current, index, data)
 
     def _add_match(self, current: Current, index: int, tag: str, data: str) -> None:
-        self.add_match(current, standard_uri(data))
+        current.add_match(standard_uri(data))
         self._add_uris(current, index, data)
 
     def _add_uris(self, current: Current, index: int, data: str) -> None:
         for code, value in subfields(data):
             if code in "01":
-                self.add_faults(current, index, identifier_faults(code, value.strip()))
-                self.add_match(current, self.identifiers.uri(value), thing=code == "1")
+                current.add_faults(index, identifier_faults(code, value.strip()))
+                current.add_match(self.identifiers.uri(value), thing=code == "1")
 
     def _add_successors(self, current: Current, index: int, tag: str, data: str) -> None:
         self.add_note(current, index, tag, data)
@@ -223,5 +226,5 @@ class Marc21Loader(Loader):
 
     def pair_fields(self, current: Current) -> None:
         for index, fault in linkage_faults(current.record):
-            self.add_faults(current, index, [fault])
+            current.add_faults(index, [fault])
         current.positions = display_order(current.record)

@@ -45,7 +45,9 @@ def _groups(record: Record) -> dict[int, list[tuple[int, SequenceLink]]]:
 def linkage_faults(record: Record) -> Iterator[tuple[int, Fault]]:
     for index, place, value in _values(record, "6"):
         linkage = read_linkage(value)
-        if linkage is None or (linkage.script or "").startswith("(") and not linkage.script_subtag:
+        if linkage is None or (
+            (linkage.script or "").startswith("(") and not linkage.script_subtag
+        ):
             yield index, Fault.invalid("6", value, "is not tag-occurrence/script/orientation")
         elif place:
             yield (

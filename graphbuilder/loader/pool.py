@@ -34,7 +34,7 @@ def load_chunks(tasks: Iterable[Task], jobs: int) -> Generator[Batch, None, None
         yield from map(load_chunk, chain(first, rest))
         return
     idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
-    workers = []
+    workers: list[subprocess.Popen[bytes]] = []
     pending: deque[Future[Batch]] = deque()
     threads = ThreadPoolExecutor(jobs)
     try:

@@ -1,4 +1,4 @@
-"""Reading every input into Parquet files, one for each kind of row, which the graph then queries."""
+"""Reading every input into Parquet files, one for each kind of row, for the graph to query."""
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterator

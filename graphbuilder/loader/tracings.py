@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from graphbuilder.loader.base import Pairs
 from graphbuilder.loader.chunks import loader_for
+from graphbuilder.loader.current import Pairs
 from graphbuilder.loader.unimarc_control import NOTHING
 from graphbuilder.marc.record import Record, indicators, join_field, subfield, subfields
 from graphbuilder.vocabulary.headings import UNIMARC, kinds

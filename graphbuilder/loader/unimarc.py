@@ -2,10 +2,13 @@
 
 from functools import lru_cache
 
-from graphbuilder.loader.base import Current, Handler, Identity, Loader, Note, Pairs, Reading
+from graphbuilder.loader.base import Handler, Loader
+from graphbuilder.loader.current import Current, Identity, Pairs
 from graphbuilder.loader.faults import Fault
+from graphbuilder.loader.fields import Reading
 from graphbuilder.loader.headings import printable
 from graphbuilder.loader.identifiers import standard_uri
+from graphbuilder.loader.notes import Note
 from graphbuilder.loader.rows import LinkMeaning, Meaning
 from graphbuilder.loader.unimarc_control import (
     Defaults,
@@ -42,8 +45,8 @@ def _language(coded: str) -> str | None:
 
 
 class UnimarcLoader(Loader):
-    blocks = {"2": "authorized", "4": "variant", "5": "tracing", "7": "parallel"}  # noqa: RUF012
-    notes = {  # noqa: RUF012
+    blocks = {"2": "authorized", "4": "variant", "5": "tracing", "7": "parallel"}
+    notes = {
         **{str(tag): Note("note", glue=" ; ") for tag in range(300, 400)},
         "305": Note("see-also", "b"),
         "310": Note("see", "b"),
@@ -152,10 +155,10 @@ class UnimarcLoader(Loader):
                     self.add_plain_link(current, index, "heading", relation, named, [identifier])
 
     def _add_isni(self, current: Current, index: int, tag: str, data: str) -> None:
-        self.add_match(current, standard_uri(data, "isni"))
+        current.add_match(standard_uri(data, "isni"))
 
     def _add_match(self, current: Current, index: int, tag: str, data: str) -> None:
-        self.add_match(current, standard_uri(data))
+        current.add_match(standard_uri(data))
 
     def _add_successor(self, current: Current, index: int, tag: str, data: str) -> None:
         pairs = subfields(data)
@@ -184,5 +187,5 @@ class UnimarcLoader(Loader):
                 others = [record.tags[other] for other, _ in members if other != index]
                 if not others or (wanted and wanted not in others):
                     why = f"its $6 has the number {number}, which no other {wanted or 'field'} has"
-                    self.add_faults(current, index, [Fault("unpaired-linkage", why)])
+                    current.add_faults(index, [Fault("unpaired-linkage", why)])
         current.positions = positions

@@ -4,7 +4,6 @@ import codecs
 import re
 import unicodedata
 from functools import cache
-from typing import cast
 
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.vocabulary.tables import HERE, read_table
@@ -62,7 +61,7 @@ class AccentFirst(Charset):
         return _MARKS_THEN_LETTER.sub(r"\2\1", self._characters(raw))
 
     def _characters(self, raw: bytes) -> str:
-        return codecs.charmap_decode(raw, "strict", self._table)[0]  # type: ignore[arg-type]
+        return codecs.charmap_decode(raw, "strict", self._table)[0]
 
     def encode(self, text: str) -> bytes:
         apart = "".join(
@@ -83,10 +82,9 @@ class Marc8(AccentFirst):
     def __init__(self) -> None:
         from pymarc.marc8_mapping import CODESETS
 
-        tables = cast(dict[int, dict[int, tuple[int, int]]], CODESETS)
         self._sets = {
             final: {code: chr(point) for code, (point, _) in table.items()}
-            for final, table in tables.items()
+            for final, table in CODESETS.items()
         }
         super().__init__("marc8", self._sets[self._ANSEL])
         for final, table in self._sets.items():

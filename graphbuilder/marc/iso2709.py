@@ -15,6 +15,7 @@ from graphbuilder.marc.record import (
     UnwritableError,
     corrected,
     full_leader,
+    revised,
 )
 
 _PADDING = b"\r\n\x00\x1a"
@@ -131,15 +132,9 @@ class Iso2709(Serialisation):
 
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
         leader, tags, fields = self._recover(raw, decoding)
-        return _assemble(
-            corrected(full_leader(leader)),
-            [
-                (tags[item], fields[item])
-                if isinstance(item, int)
-                else (item[0], decoding.encode(item[1]))
-                for item in revision
-            ],
-        )
+        old = list(zip(tags, fields, strict=True))
+        new = revised(old, revision, lambda tag, data: (tag, decoding.encode(data)))
+        return _assemble(corrected(full_leader(leader)), new)
 
     def write(self, record: Record, decoding: Decoding) -> bytes:
         fields = map(decoding.encode, record.fields)

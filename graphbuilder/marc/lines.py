@@ -14,6 +14,7 @@ from graphbuilder.marc.record import (
     UnreadableError,
     UnwritableError,
     full_leader,
+    revised,
 )
 
 LEADER = "LDR"
@@ -107,7 +108,9 @@ class LineFormat(Serialisation):
                 stray, start = [], here
             if blank:
                 continue
-            if tag or re.search(rb"\$\w|\xe2\x80\xa1|\xc7\x82", line) and not line.startswith(b"#"):
+            if tag or (
+                re.search(rb"\$\w|\xe2\x80\xa1|\xc7\x82", line) and not line.startswith(b"#")
+            ):
                 tags.append(tag or "???")
                 stray, end = [], position
             elif tags and not stray and self.continues(line):
@@ -155,21 +158,13 @@ class LineFormat(Serialisation):
         leader, fields = b"", []
         for tag, text, lines in self._entries(raw if raw[-1:] in b"\r\n" else raw + ending):
             if tag == LEADER:
-                leader = self._corrected(text) + lines[len(text) :]
+                leader = _corrected(text) + lines[len(text) :]
             else:
                 fields.append(lines)
-        return leader + b"".join(
-            fields[item] if isinstance(item, int) else self._line(*item, like, decoding) + ending
-            for item in revision
+        lines_after = revised(
+            fields, revision, lambda tag, data: self._line(tag, data, like, decoding) + ending
         )
-
-    def _corrected(self, line: bytes) -> bytes:
-        written = len(line) - 24
-        if written >= 0 and self.read_line(line.decode("latin-1"))[1][10:12] == "22" == line[
-            written + 10 : written + 12
-        ].decode("latin-1"):
-            return line[: written + 5] + b"c" + line[written + 6 :]
-        return re.sub(rb"(?<![A-Za-z])[a-z](?=[a-z][^a-z])", b"c", line, count=1)
+        return leader + b"".join(lines_after)
 
     def _line(self, tag: str, data: str, like: str, decoding: Decoding) -> bytes:
         if "\n" in data or "\r" in data:
@@ -180,6 +175,13 @@ class LineFormat(Serialisation):
         fields = [(LEADER, record.leader), *zip(record.tags, record.fields, strict=True)]
         like = record.first("001") or ""
         return b"".join(self._line(tag, data, like, decoding) + b"\n" for tag, data in fields)
+
+
+def _corrected(line: bytes) -> bytes:
+    """A leader's line with the status "corrected", which stands five places before the "22"."""
+    if found := re.search(rb"[\d#_\\^ ]{5}(?=.{5}22)", line):
+        return line[: found.end()] + b"c" + line[found.end() + 1 :]
+    return re.sub(rb"(?<![A-Za-z])[a-z](?=[a-z](?![a-z]))", b"c", line, count=1)
 
 
 def _starts_record(tags: list[str], held: list[str], spaced: bool) -> bool:

@@ -25,6 +25,7 @@ from graphbuilder.marc.record import (
     indicators,
     is_control,
     join_field,
+    revised,
     subfields,
 )
 
@@ -92,8 +93,7 @@ class MarcJson(Serialisation):
 
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
         document = _document(raw, decoding)
-        old = document["fields"]
-        document["fields"] = [old[i] if isinstance(i, int) else _field(*i) for i in revision]
+        document["fields"] = revised(document["fields"], revision, _field)
         if document.get("leader"):
             document["leader"] = corrected(document["leader"])
         indent = 2 if b"\n" in raw else None
@@ -125,9 +125,9 @@ def _document(raw: bytes, decoding: Decoding) -> Any:
 def _field(tag: str, data: str) -> dict[str, Any]:
     if is_control(tag, data):
         return {tag: data}
-    first, second = indicators(data)
+    marks = indicators(data)
     parts = [{code: value} for code, value in subfields(data)]
-    return {tag: {"ind1": first, "ind2": second, "subfields": parts}}
+    return {tag: {"ind1": marks[0], "ind2": marks[1], "subfields": parts}}
 
 
 def input_from_records(records: Iterable[Any], scratch: Path) -> Input:

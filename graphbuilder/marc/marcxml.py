@@ -25,6 +25,7 @@ from graphbuilder.marc.record import (
     full_leader,
     indicators,
     is_control,
+    revised,
     subfields,
 )
 
@@ -60,7 +61,7 @@ def _parser() -> etree.XMLParser:
 
 
 def _masked(chunk: bytes) -> bytes:
-    """The same length of bytes, with comments and CDATA blanked out so that no tag is seen there."""
+    """The bytes with comments and CDATA blanked out, so that no tag is seen there."""
     if b"<!" not in chunk:
         return chunk
     return _HIDDEN.sub(lambda found: b" " * len(found[0]), chunk)
@@ -192,17 +193,20 @@ class MarcXml(Serialisation):
             piece = raw[position : found.end()]
             if found[2] != b"leader":
                 fields.append(piece)
-            elif found[3]:
-                leader += piece.replace(found[3], corrected(found[3].decode()).encode(), 1)
+            elif not found[3]:
+                leader += piece
+            else:
+                new = corrected(found[3].decode("latin-1")).encode("latin-1")
+                leader += piece.replace(b">" + found[3], b">" + new, 1)
             position = found.end()
-        assert first is not None  # the record has been parsed
+        if first is None:
+            raise UnwritableError("its elements do not have MARCXML's names")
         outer = raw[len(raw[: first.start()].rstrip()) : first.start()].decode()
         inner = re.search(rb"(\s*)<" + _PREFIX + b"subfield", raw)
         layout = first[1].decode(), outer, inner[1].decode() if inner else ""
-        pieces = [
-            fields[item] if isinstance(item, int) else _encode(_field(*item, *layout), decoding)
-            for item in revision
-        ]
+        pieces = revised(
+            fields, revision, lambda tag, data: _encode(_field(tag, data, *layout), decoding)
+        )
         return leader + b"".join(pieces) + raw[position:]
 
     def write(self, record: Record, decoding: Decoding) -> bytes:

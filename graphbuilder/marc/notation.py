@@ -27,7 +27,8 @@ class LineNotation(LineFormat):
     # A control field has no delimiter; any other line needs one, or it is prose with a number.
     opening = re.compile(
         rb"[ \t]*((?:LDR|LEADER|LAB|ldr|[Ll]eader)(?=:?[ \t]+[\d#_\\^ a-z]{5})|00\d(?=[:.]?\s+\S)"
-        rb"|(?:\d\w\w|[A-Z]{3})(?=[:.]?(?:[ \t\xc2\xa0]*[\w#\\|^]){0,3}[ \t\xc2\xa0]*(?:\$|\xe2\x80\xa1|\xc7\x82|\x87))"
+        rb"|(?:\d\w\w|[A-Z]{3})(?=[:.]?(?:[ \t\xc2\xa0]*[\w#\\|^]){0,3}"
+        rb"[ \t\xc2\xa0]*(?:\$|\xe2\x80\xa1|\xc7\x82|\x87))"
         rb"|\d{3}(?=[ \t]+[\d#_\\]{2}[ \t]+\S))"
     )
 

@@ -3,9 +3,9 @@
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 if TYPE_CHECKING:
     import pymarc
@@ -19,6 +19,9 @@ split_field = re.compile("\x1f([^\x1f]?)").split
 
 #: A record after a change: the index of a field that stays, or a new tag and its data.
 Revision = Sequence[int | tuple[str, str]]
+
+
+Piece = TypeVar("Piece")
 
 
 class UnreadableError(Exception):
@@ -62,7 +65,7 @@ class Record:
             else:
                 pairs = [pymarc.Subfield(*pair) for pair in subfields(data)]
                 field = pymarc.Field(tag, pymarc.Indicators(*indicators(data)), pairs)
-            record.add_field(field)
+            record.fields.append(field)
         return record
 
     @classmethod
@@ -121,6 +124,15 @@ def composed(data: str) -> str:
         (SUBFIELD + part if position % 2 else unicodedata.normalize("NFC", part))
         for position, part in enumerate(split_field(data))
     )
+
+
+def revised(
+    old: Sequence[Piece], revision: Revision, write: Callable[[str, str], Piece]
+) -> list[Piece]:
+    """A record's fields as its serialisation holds them, after a revision."""
+    if any(isinstance(item, int) and item >= len(old) for item in revision):
+        raise UnwritableError("its fields are laid out too oddly to be changed safely")
+    return [old[item] if isinstance(item, int) else write(*item) for item in revision]
 
 
 class Decoding(Protocol):

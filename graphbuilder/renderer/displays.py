@@ -23,7 +23,7 @@ from graphbuilder.vocabulary.phrases import built_in_wordings, find_wording
 
 _serial = itertools.count()
 
-_SLICE = 50_000
+_BYTES_PER_FIELD = 6_000
 
 
 class Selection(NamedTuple):
@@ -123,14 +123,14 @@ class Displays:
             pieces = f"({self._pieces(line, selection)})"
             yield from store.batches(lines.IN_ORDER.format(entry=entry, pieces=pieces))
             return
-        # A slice at a time, and then one sort: each needs little memory, and together they would not.
+        # A slice at a time, and then one sort. As one query it would need far more memory.
         name = f"references_{next(_serial)}"
         store.run(f"CREATE TABLE {name} AS {lines.TARGETS.format(nodes='true')} ORDER BY link")
         folder = store.scratch / name
         folder.mkdir()
         try:
             files = []
-            for number, nodes in enumerate(store.slices(_SLICE)):
+            for number, nodes in enumerate(store.slices(_BYTES_PER_FIELD)):
                 files.append(folder / f"{number}.parquet")
                 store.write_parquet(
                     self._pieces(line, selection._replace(nodes=nodes), name), files[-1]
@@ -170,7 +170,8 @@ class Displays:
         """One record's entry, with the references to it that its own links do not imply."""
         others = self.store.rows(
             f"""SELECT node FROM links WHERE target = {node} AND role = 'tracing'
-            EXCEPT SELECT target FROM links WHERE node = {node} ORDER BY node LIMIT {literal(most)}"""
+            EXCEPT SELECT target FROM links WHERE node = {node}
+            ORDER BY node LIMIT {literal(most)}"""
         )
         nodes = among("node", [node, *(other for (other,) in others)])
         return Selection(nodes, f"node = {node}", f"target = {node}", deleted=True)

@@ -82,7 +82,8 @@ def _finding_lines(findings: Iterable[Finding], totals: Counter[str]) -> Iterato
     last = None
     for finding in (*findings, None) if totals else findings:
         if last and (finding is None or finding.rule != last) and totals[last] > shown[last]:
-            yield f"... and {totals[last] - shown[last]:,} more; see them with --all, or -o findings.csv"
+            more = totals[last] - shown[last]
+            yield f"... and {more:,} more; see them with --all, or -o findings.csv"
             yield ""
         if finding is None:
             break

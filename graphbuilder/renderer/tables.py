@@ -14,7 +14,7 @@ MOST_FOR_GEPHI = 500_000
 
 
 def table_paths(path: Path, format: str) -> dict[str, Path]:
-    """`out` gives `out/nodes.csv` and `out/edges.csv`; `a.csv` gives `a.nodes.csv` and its fellow."""
+    """`out` gives `out/nodes.csv` and `a.csv` gives `a.nodes.csv`; the edges lie beside them."""
     if path.suffix.lower() == f".{format}" and not path.is_dir():
         return {name: path.with_suffix(f".{name}.{format}") for name in ("nodes", "edges")}
     return {name: path / f"{name}.{format}" for name in ("nodes", "edges")}

@@ -42,7 +42,8 @@ class Finding:
 _HITS = """
 CREATE OR REPLACE TABLE hits (
     rule TEXT, node BIGINT, link BIGINT, tag TEXT, field BIGINT, data TEXT, target BIGINT,
-    answer BIGINT, coded TEXT[], detail TEXT, "case" TEXT, model BIGINT, suggestion TEXT, source TEXT
+    answer BIGINT, coded TEXT[], detail TEXT, "case" TEXT, model BIGINT,
+    suggestion TEXT, source TEXT
 )"""
 
 #: The columns of Hit, for the rows of `chosen`. The filters spare DuckDB the rest of each table.
@@ -268,6 +269,7 @@ def _read_baseline(path: Path) -> Counter[int]:
         raise ConfigurationError(f"{path}: {error.strerror}") from error
     except (ValueError, KeyError, TypeError) as error:
         raise ConfigurationError(
-            f"{path}: line {max(number, 1)} is no finding; a baseline comes from check --format jsonl"
+            f"{path}: line {max(number, 1)} is no finding;"
+            " a baseline comes from check --format jsonl"
         ) from error
     return known

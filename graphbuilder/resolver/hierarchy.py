@@ -59,7 +59,7 @@ class Hierarchy:
         """Fill `cycles`, and return for each node in a tangle that tangle's least node."""
         import networkx as nx
 
-        graph = nx.DiGraph(
+        graph: nx.DiGraph[int] = nx.DiGraph(
             [edge for edge in zip(children, parents, strict=True) if self._unpeeled[edge[0]]]
         )
         tangle = {}

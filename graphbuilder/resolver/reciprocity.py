@@ -18,7 +18,8 @@ _CLAIMS = """
 CREATE OR REPLACE TABLE claims AS
 WITH stated AS (
     SELECT l.node, l.target, l.link, l.role, l.one_way, source.profile,
-        source.tag || '>' || l.tag AS tags, unnest(l.coded) AS coded, unnest(l.relations) AS relation
+        source.tag || '>' || l.tag AS tags,
+        unnest(l.coded) AS coded, unnest(l.relations) AS relation
     FROM live_links l
     JOIN records source USING (node)
     JOIN records target ON target.node = l.target
@@ -61,7 +62,8 @@ WITH meetings AS MATERIALIZED (
 SELECT c.*,
     coalesce(vague_link, wrong_link, silent_link) AS answer,
     CASE
-        WHEN fits OR (fits IS NOT NULL AND expects <> 'inverse' AND NOT c.role = 'entry') THEN 'answered'
+        WHEN fits THEN 'answered'
+        WHEN fits NOT NULL AND expects <> 'inverse' AND c.role <> 'entry' THEN 'answered'
         WHEN expects = 'none' THEN 'one-way'
         WHEN answer IS NULL THEN 'missing'
         WHEN answer = wrong_link THEN 'wrong'

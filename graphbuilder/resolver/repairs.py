@@ -22,7 +22,10 @@ _SUSPICIOUS = ("kind-mismatch", "invalid-code")
 # Links are pointed at successors first, so that one run also gives them their answers.
 _FOLLOW_SUCCESSORS = """
 UPDATE links SET target = successor, resolution = 'former', identifier = coalesce(identifier, text)
-FROM (SELECT node AS gone, min(successor) AS successor FROM successors GROUP BY node HAVING count(*) = 1)
+FROM (
+    SELECT node AS gone, min(successor) AS successor FROM successors
+    GROUP BY node HAVING count(*) = 1
+)
 WHERE target = gone AND successor <> node
     AND (node, successor) NOT IN (SELECT (node, target) FROM links WHERE target IS NOT NULL)
 """
@@ -108,7 +111,8 @@ def plan_repairs(store: Store, rules: set[str]) -> dict[int, Repair]:
     suspicious = {
         (node, index): rule
         for node, index, rule in store.stream(
-            "SELECT h.node, coalesce(l.field, h.field), rule FROM hits h LEFT JOIN links l USING (link)"
+            "SELECT h.node, coalesce(l.field, h.field), rule"
+            " FROM hits h LEFT JOIN links l USING (link)"
             " WHERE rule = 'kind-mismatch' OR regexp_matches(detail, '^\\$[5w] ')"
         )
     }

@@ -62,8 +62,11 @@ def _amended(
     serialisation = source.serialisation
     decoder = Decoder(chunk.forced, source.legacy, current=chunk.forced or charset or UTF8)
     record = serialisation.parse(raw, decoder)
-    if raw.isascii() and not charset and not chunk.forced and isinstance(serialisation, Iso2709):
-        decoder.current = declared_charset([record]) or UTF8
+    # An ASCII record shows no character set, so its own claim counts where the file's is no guide.
+    claim = declared_charset([record])
+    unguided = claim != source.declared or not charset
+    if claim and unguided and raw.isascii() and not (chunk.forced or source.wide):
+        decoder.current = claim if isinstance(serialisation, Iso2709) else decoder.current
     try:
         new = serialisation.amend(raw, repair.revision(record, stamp), decoder)
         _verify(serialisation.parse(new, Decoder(decoder.current)), record, repair)

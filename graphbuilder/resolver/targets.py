@@ -46,7 +46,8 @@ WITH wanted AS MATERIALIZED (
         AND coalesce(c.system = w.system, true)
     GROUP BY ALL
 )
-SELECT link, arg_min(found, tier)::INT AS candidates, if(candidates = 1, arg_min(node, tier), NULL) AS likely
+SELECT link, arg_min(found, tier)::INT AS candidates,
+    if(candidates = 1, arg_min(node, tier), NULL) AS likely
 FROM tiers GROUP BY link;
 """
 
@@ -54,7 +55,8 @@ _LINKS = """
 CREATE TABLE links AS
 SELECT l.* EXCLUDE lookups,
     coalesce(i.target, if(l.identifier IS NULL, h.likely, NULL)) AS target,
-    coalesce(i.resolution, if(l.identifier IS NULL AND h.likely IS NOT NULL, 'heading', NULL)) AS resolution,
+    coalesce(i.resolution, if(l.identifier IS NULL AND h.likely IS NOT NULL, 'heading', NULL))
+        AS resolution,
     h.likely,
     coalesce(h.candidates, 0) AS candidates,
     -- A catalogue also cites vocabularies and union catalogues that are no part of this graph.
@@ -107,3 +109,11 @@ def resolve(store: Store) -> None:
     """Make the tables `links` and `successors`."""
     for step in (_BY_IDENTIFIER, _BY_HEADING, _SCHEMES, _LINKS, _SUCCESSORS):
         store.run(step)
+
+
+def looks_like_extract(store: Store) -> bool:
+    """Whether more links lead nowhere than a whole file's mistakes would explain."""
+    lost, links = store.rows(
+        "SELECT count(*) FILTER (target IS NULL), count(*) FROM links WHERE role = 'tracing'"
+    )[0]
+    return bool(lost > max(3, links / 4))

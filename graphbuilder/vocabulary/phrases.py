@@ -30,10 +30,10 @@ class Wording:
     def instruction(self, relation: Relation, table: Mapping[str, Relation], *, also: bool) -> str:
         """The phrase of a reference: "See also under later name:"."""
         words = self.relations.get(relation.name, {}).get("phrase", relation.phrase)
-        if not words and relation.inverse:
-            # A designator has no phrase of its own; the record is its inverse.
-            if also and (label := self.label(table[relation.inverse[0]])):
-                return self.see_also_as.replace("{}", label)
+        # A designator has no phrase of its own; the record is its inverse.
+        label = self.label(table[relation.inverse[0]]) if relation.inverse else ""
+        if also and label and not words:
+            return self.see_also_as.replace("{}", label)
         if not words:
             return self.see_also if also else self.see
         return (self.see_also_under if also else self.see_under).replace("{}", words)

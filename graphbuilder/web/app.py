@@ -24,7 +24,10 @@ from graphbuilder.web.queries import PAGE, Queries
 
 HERE = Path(__file__).parent
 _LINKED_DATA = {"text/turtle": "turtle", "application/ld+json": "jsonld"}
-_POLICY = "default-src 'none'; script-src 'self'; connect-src 'self'; img-src data:; style-src 'self' 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'"
+_POLICY = (
+    "default-src 'none'; script-src 'self'; connect-src 'self'; img-src data:;"
+    " style-src 'self' 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'"
+)
 _NEIGHBOURS, _SUGGESTIONS, _FINDINGS = 12, 10, 20
 
 
@@ -117,14 +120,7 @@ class Pages:
     def _record_page(self, node: int) -> str:
         store, queries = self._store, self._queries
         most = None if "whole" in request.args else PAGE
-        summary = f"SELECT id, heading, kind, type, deleted, uri, number, source FROM records WHERE node = {node}"
-        record = dict(
-            zip(
-                ("id", "heading", "kind", "type", "deleted", "uri", "number", "source"),
-                store.rows(summary)[0],
-                strict=True,
-            )
-        )
+        (record,) = store.dicts(f"FROM records WHERE node = {node}")
         marc = stored_record(
             *store.rows(f"SELECT leader, tags, fields FROM marc WHERE node = {node}")[0]
         )

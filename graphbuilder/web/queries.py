@@ -27,7 +27,8 @@ CREATE OR REPLACE TABLE roots AS
 SELECT node, row_number() OVER (ORDER BY {heading_key}, id) AS place FROM records
 WHERE node IN (
     (SELECT upper FROM steps_up EXCEPT SELECT lower FROM steps_up)
-    UNION SELECT lower FROM steps_up JOIN hierarchy_faults USING (link) WHERE rule = 'hierarchy-cycle'
+    UNION SELECT lower FROM steps_up JOIN hierarchy_faults USING (link)
+    WHERE rule = 'hierarchy-cycle'
 );
 """
 
@@ -161,8 +162,8 @@ class Queries:
         states = ["missing", "wrong", "vague", "unresolved", "one-way", "answered"]
         rows = self._store.rows(
             f"""WITH ties AS (
-                SELECT if(node = {node}, target, node) AS other, NULL AS text, node = {node} AS outward,
-                    relation, verdict AS state, link
+                SELECT if(node = {node}, target, node) AS other, NULL AS text,
+                    node = {node} AS outward, relation, verdict AS state, link
                 FROM verdicts WHERE node = {node} OR target = {node}
                 UNION ALL
                 SELECT NULL, text, true, relation, 'unresolved', link FROM links

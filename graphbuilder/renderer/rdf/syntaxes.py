@@ -1,4 +1,4 @@
-"""The four ways to write the same triples, each as SQL over (subject, predicate, object, kind, language)."""
+"""Four ways to write the same triples, as SQL over the columns of terms.Triple."""
 
 import json
 from collections.abc import Callable
@@ -50,13 +50,15 @@ SYNTAXES = {
         lambda prefixes: "",
         f"""concat('<', subject, '> <', expanded(predicate), '> ', CASE kind
             WHEN {TEXT} THEN {_QUOTED} WHEN {URI} THEN concat('<', object, '>')
-            WHEN {NAME} THEN concat('<', expanded(object), '>') ELSE '"true"^^<{_BOOLEAN}>' END, ' .\n')""",
+            WHEN {NAME} THEN concat('<', expanded(object), '>')
+            ELSE '"true"^^<{_BOOLEAN}>' END, ' .\n')""",
         "array_to_string(statements, '')",
     ),
     "jsonld": Syntax(
         lambda prefixes: f'{{\n"@context": {json.dumps(prefixes, indent=2)},\n"@graph": [\n',
         f"""concat('"', if(predicate = 'rdf:type', '@type', predicate), '"', chr(1), CASE
-            WHEN predicate = 'rdf:type' OR (kind = {TEXT} AND language IS NULL) THEN to_json(object)::TEXT
+            WHEN predicate = 'rdf:type' OR (kind = {TEXT} AND language IS NULL)
+                THEN to_json(object)::TEXT
             WHEN kind = {TEXT} THEN to_json({{'@value': object, '@language': language}})::TEXT
             WHEN kind IN ({URI}, {NAME}) THEN to_json({{'@id': object}})::TEXT ELSE 'true' END)""",
         # A key may stand only once, so the values of one predicate go into one array.
@@ -74,7 +76,8 @@ SYNTAXES = {
             + ">\n"
         ),
         f"""concat('    <', predicate, CASE kind
-            WHEN {TEXT} THEN concat(' xml:lang="' || language || '"', '>', {_xml("object")}, '</', predicate, '>')
+            WHEN {TEXT} THEN concat(' xml:lang="' || language || '"', '>',
+                {_xml("object")}, '</', predicate, '>')
             WHEN {URI} THEN concat(' rdf:resource="', {_xml("object")}, '"/>')
             WHEN {NAME} THEN concat(' rdf:resource="', {_xml("expanded(object)")}, '"/>')
             ELSE concat(' rdf:datatype="{_BOOLEAN}">true</', predicate, '>') END, '\n')""",

@@ -1,4 +1,4 @@
-"""The property for each relation, and the small vocabulary for those that have no established one."""
+"""The property for each relation, and our own vocabulary where no established one fits."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping

@@ -13,7 +13,7 @@ from graphbuilder.vocabulary.codes import code_list
 from graphbuilder.vocabulary.headings import kinds
 from graphbuilder.vocabulary.tables import require_known
 
-_SLICE = 20_000
+_BYTES_PER_FIELD = 8_000
 _serial = itertools.count()
 _MADS = {"broader": "madsrdf:hasBroaderAuthority", "narrower": "madsrdf:hasNarrowerAuthority"}
 #: The relations whose $4 says what the agent did.
@@ -123,7 +123,8 @@ class LinkedData:
             return
         full = "full" in self._models
         linked = self._store.rows(
-            f"SELECT DISTINCT unnest(relations) FROM links WHERE role IN ('tracing', 'heading') AND {nodes}"
+            f"SELECT DISTINCT unnest(relations) FROM links"
+            f" WHERE role IN ('tracing', 'heading') AND {nodes}"
         )
         variants = self._store.rows(
             f"SELECT DISTINCT relation FROM headings WHERE role = 'variant' AND {full} AND {nodes}"
@@ -143,7 +144,7 @@ class LinkedData:
     def write(self, stream: IO[bytes], format: str, node: int | None = None) -> None:
         """Write the whole graph, or one record."""
         syntax = SYNTAXES[format]
-        slices = self._store.slices(_SLICE) if node is None else [f"node = {node}"]
+        slices = self._store.slices(_BYTES_PER_FIELD) if node is None else [f"node = {node}"]
         queries = [self._filled(self._triples, nodes) for nodes in slices]
         definitions = self._definitions("true" if node is None else f"node = {node}")
         if rows := ", ".join(f"(0, {literal(triple)[1:-1]}::TEXT)" for triple in definitions):

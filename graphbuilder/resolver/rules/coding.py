@@ -74,9 +74,10 @@ RULES = [
             SELECT node, field, tag, link, target, text AS detail FROM suppressed
             WHERE node NOT IN (FROM noting UNION SELECT node FROM records WHERE deleted)
                 AND coalesce(target, -1) NOT IN (FROM noting)
-                AND key NOT IN (SELECT key FROM records SEMI JOIN noting USING (node) WHERE key NOT NULL)""",
+                AND key NOT IN (SELECT key FROM records SEMI JOIN noting USING (node))""",
         messages={
-            "": '"{heading}" suppresses the reference from "{detail}", and no note stands in for it.'
+            "": '"{heading}" suppresses the reference from "{detail}", and no note stands in'
+            " for it."
         },
     ),
     Rule(
@@ -89,7 +90,8 @@ RULES = [
         query="""
             SELECT format('{} #{}', name, number) AS source,
                 row_number() OVER (ORDER BY skipped.source, number) AS field,
-                format('Record {} of {}, at {}, was skipped: {}', number, name, place, cause) AS detail
+                format('Record {} of {}, at {}, was skipped: {}', number, name, place, cause)
+                    AS detail
             FROM skipped JOIN sources USING (source)""",
         messages={"": "{detail}."},
     ),

@@ -65,16 +65,20 @@ RULES = [
         query="""
             WITH variants AS MATERIALIZED (
                 SELECT node, field, tag, text, key, entity FROM headings
-                WHERE role = 'variant' AND key IN (SELECT key FROM headings WHERE role = 'authorized')
+                WHERE role = 'variant'
+                    AND key IN (SELECT key FROM headings WHERE role = 'authorized')
             ), owners AS (
                 SELECT key, entity, system, arg_min(node, id) AS first, arg_max(node, id) AS last
                 FROM authorized SEMI JOIN variants USING (key) GROUP BY ALL
             )
-            SELECT v.node, v.field, v.tag, v.text AS detail, if(first = v.node, last, first) AS target,
+            SELECT v.node, v.field, v.tag, v.text AS detail,
+                if(first = v.node, last, first) AS target,
                 if(target = v.node, 'own', '') AS case
             FROM variants v JOIN records r USING (node)
-            JOIN owners o ON (o.key, o.entity) = (v.key, v.entity) AND o.system IS NOT DISTINCT FROM r.system
-            WHERE NOT r.deleted AND (target <> v.node OR (v.text = r.heading AND v.tag[2:] = r.tag[2:]))""",
+            JOIN owners o ON (o.key, o.entity) = (v.key, v.entity)
+                AND o.system IS NOT DISTINCT FROM r.system
+            WHERE NOT r.deleted
+                AND (target <> v.node OR (v.text = r.heading AND v.tag[2:] = r.tag[2:]))""",
         messages={
             "": '"{heading}" has the variant "{detail}", which is the heading of {target},'
             ' "{target_heading}".',

@@ -46,7 +46,8 @@ RULES = [
                 WHEN identifier IS NULL THEN 'heading' WHEN likely IS NULL THEN '' ELSE 'likely'
             END AS case
             FROM live_links ANTI JOIN variant_targets USING (link)
-            WHERE target IS NULL AND NOT elsewhere AND (identifier IS NOT NULL OR candidates = 0)""",
+            WHERE target IS NULL AND NOT elsewhere
+                AND (identifier IS NOT NULL OR candidates = 0)""",
         messages={
             "": '"{heading}" refers to "{text}" ({target}), and no record has that identifier.',
             "likely": '"{heading}" refers to "{text}" ({target}), and no record has that'
@@ -73,7 +74,8 @@ RULES = [
                 WHERE h.role = 'authorized' AND r.type = 'authority' GROUP BY ALL
             )
             SELECT node, link,
-                format('{} records: {}{}', candidates, ids, if(candidates > 5, ', ...', '')) AS detail
+                format('{} records: {}{}', candidates, ids, if(candidates > 5, ', ...', ''))
+                    AS detail
             FROM lost JOIN owners USING (key, entity)""",
         messages={"": '"{heading}" refers to "{text}" with no identifier, and that fits {detail}.'},
     ),
@@ -97,7 +99,8 @@ RULES = [
         right=_CANALS.rstrip() + _RETIRED,
         query="""
             SELECT node, link, target FROM live_links
-            WHERE target IN (SELECT node FROM records ANTI JOIN successors USING (node) WHERE deleted)""",
+            WHERE target IN (SELECT node FROM records WHERE deleted)
+                AND target NOT IN (SELECT node FROM successors)""",
         messages={"": '"{heading}" refers to "{target_heading}" ({target}), which is deleted.'},
     ),
     Rule(
@@ -169,7 +172,8 @@ RULES = [
                 OR (d.role = 'access' AND starts_with(d.key, h.key || ' '))
             ) AND bool_or(
                 h.role = 'authorized'
-                AND regexp_matches(d.key, '^\P{L}*\p{Latin}') = regexp_matches(h.key, '^\P{L}*\p{Latin}')
+                AND regexp_matches(d.key, '^\P{L}*\p{Latin}')
+                    = regexp_matches(h.key, '^\P{L}*\p{Latin}')
             )""",
         messages={
             "": '"{heading}" refers to {target} as "{text}", but its heading is "{target_heading}".'
@@ -194,7 +198,8 @@ RULES = [
             FROM ends WHERE entity <> found
             UNION ALL
             SELECT node, link, target, NULL, 'code', min(found)
-            FROM (SELECT *, unnest(coded) AS name FROM ends WHERE entity = found) JOIN relations r USING (name)
+            FROM (SELECT *, unnest(coded) AS name FROM ends WHERE entity = found)
+            JOIN relations r USING (name)
             WHERE r.ends <> [] AND NOT list_contains(r.ends, found)
             GROUP BY node, link, target""",
         messages={
@@ -216,8 +221,9 @@ RULES = [
     Rule(
         "duplicate-link",
         "warning",
-        "The record states the same link twice. Links that differ in code, phrase, remark, relator, script"
-        " or institution are not duplicates, and a catalogue may cite one record many times.",
+        "The record states the same link twice. Links that differ in code, phrase, remark,"
+        " relator, script or institution are not duplicates, and a catalogue may cite one record"
+        " many times.",
         wrong=_CANALS + "550 ##$3waterways$aWaterways\n" * 2 + _WATERWAYS[1:],
         right=_SOUND,
         query="""

@@ -58,8 +58,8 @@ RULES = [
     Rule(
         "vague-reciprocal",
         "warning",
-        'A coded link is answered, but only by a link with no code at that position, or with "other".'
-        " The display in one direction then says less than the display in the other.",
+        "A coded link is answered, but only by a link with no code at that position, or with"
+        ' "other". The display in one direction then says less than the display in the other.',
         wrong=_DUNEDIN + "\n510 02$3dunedin$5z$aDunedin Savings Bank",
         right=_ANSWERED,
         query=_links_judged("vague"),

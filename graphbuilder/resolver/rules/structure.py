@@ -48,7 +48,8 @@ WHERE v.vague AND v.coded <> 'designated';
 _RELATED = """
 INSERT INTO hierarchy_faults
 WITH pairs AS (
-    SELECT first AS here, second AS there FROM found_pairs UNION SELECT second, first FROM found_pairs
+    SELECT first AS here, second AS there FROM found_pairs
+    UNION SELECT second, first FROM found_pairs
 ), clashes AS (
     FROM associations SEMI JOIN pairs USING (here, there)
     UNION ALL
@@ -113,16 +114,18 @@ def _report_cycles(store: Store, cycles: list[list[int]]) -> None:
             for n, member in enumerate(cycle)
         ),
     )
-    names = dict(
+    names: dict[int, str] = dict(
         store.rows(
-            """SELECT member, format('"{}" ({})', heading, id) FROM members JOIN records USING (node)
+            """SELECT member, format('"{}" ({})', heading, id)
+            FROM members JOIN records USING (node)
             WHERE member IN (SELECT first FROM found_pairs)"""
         )
     )
     links = {
         (child, parent): link
         for child, parent, link in store.rows(
-            "SELECT child, parent, link FROM edges JOIN found_pairs ON (first, second) = (child, parent)"
+            "SELECT child, parent, link"
+            " FROM edges JOIN found_pairs ON (first, second) = (child, parent)"
         )
     }
     rows = []
