@@ -45,7 +45,7 @@ def graphbuilder() -> None:
 
 
 @contextmanager
-def _graph(reading: dict[str, Any]) -> "Iterator[Graph]":
+def _graph(reading: dict[str, Any], *, checking: bool = False) -> "Iterator[Graph]":
     """Load the input, and say what was read."""
     from graphbuilder.graph.intake import describe_sources
 
@@ -59,7 +59,15 @@ def _graph(reading: dict[str, Any]) -> "Iterator[Graph]":
             skipped = library.check(graph, select="unreadable-record") if _skipped(graph) else ()
             for _, finding in zip(range(_FIRST_SKIPPED), skipped, strict=False):
                 tell(finding.message)
+            if not checking:
+                _mention_unread_codes(graph)
         yield graph
+
+
+def _mention_unread_codes(graph: "Graph") -> None:
+    """Only `check` lists them, but every result lacks what they meant."""
+    if count := graph._store.value("SELECT count(*) FROM faults WHERE rule = 'invalid-code'"):
+        tell(f"Undefined codes were not read ({count:,}); check --select invalid-code lists them")
 
 
 def _skipped(graph: "Graph") -> bool:
@@ -141,7 +149,7 @@ def check(
     if format == "xlsx" and not output and sys.stdout.isatty():
         raise click.UsageError("a workbook needs a file; name one with -o")
     first = None if everything or output else _FIRST_FINDINGS
-    with _graph(reading) as graph:
+    with _graph(reading, checking=True) as graph:
         with _writing(output) as target:
             summary = library.report(
                 graph,

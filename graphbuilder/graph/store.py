@@ -190,7 +190,8 @@ class Store:
         size = self._memory // bytes_per_field
         chunks = self.rows(
             f"""SELECT node >> {CHUNK_BITS}, count(*)
-            FROM (SELECT node FROM headings UNION ALL SELECT node FROM links) GROUP BY 1 ORDER BY 1"""
+            FROM (SELECT node FROM headings UNION ALL SELECT node FROM links)
+            GROUP BY 1 ORDER BY 1"""
         )
         starts, held = [0], 0
         for chunk, count in chunks:

@@ -164,8 +164,16 @@ def _add_relator(relators: list[Relator], value: str) -> None:
 
 def _read_relationships(control: UnimarcControl, tag: str, value: str, profile: Profile) -> None:
     known = profile.relation_by_code
-    if len(value.rstrip()) > 7:
-        control.faults.append(Fault.invalid("5", value, "is longer than 7 positions"))
+    undefined = [
+        n
+        for n, code in enumerate(value)
+        if code not in NOTHING and f"{n}{code}" not in (*known, "10")
+    ]
+    # In a word, any letter that happens to be defined is no code either.
+    if len(value.rstrip()) > 7 or len(undefined) > 1:
+        why = "is longer than 7 positions" if len(value.rstrip()) > 7 else "is no series of codes"
+        control.faults.append(Fault.invalid("5", value, why, _likely(tag, value, known)))
+        return
     for position, code in enumerate(value[:7]):
         if code in NOTHING:
             continue

@@ -73,7 +73,11 @@ class MarcJson(Serialisation):
             for field in document["fields"]:
                 ((tag, value),) = field.items()
                 if not isinstance(value, str):
-                    pairs = [pair for part in value["subfields"] for pair in part.items()]
+                    pairs = [
+                        (c, "" if v is None else v)
+                        for part in value["subfields"]
+                        for c, v in part.items()
+                    ]
                     marks = (value.get("ind1") or " ")[0] + (value.get("ind2") or " ")[0]
                     value = join_field(marks, pairs)
                     if value.count(SUBFIELD) != len(pairs) or any(len(c) != 1 for c, _ in pairs):

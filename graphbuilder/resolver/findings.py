@@ -46,16 +46,21 @@ CREATE OR REPLACE TABLE hits (
     suggestion TEXT, source TEXT
 )"""
 
-#: The columns of Hit, for the rows of `chosen`. The filters spare DuckDB the rest of each table.
+#: The columns of Hit, for the rows of `chosen`. Each large table is cut down in a step of its
+#: own, since one query over them all needs the memory for them all.
 _DESCRIBED = """
-WITH chosen AS MATERIALIZED ({chosen}),
-named AS MATERIALIZED (
-    SELECT node, id, heading, kind, profile, field, source, number FROM records
-    WHERE node IN (SELECT unnest([node, target, model]) FROM chosen)
-), fields AS MATERIALIZED (
-    SELECT link, field, tag, data, text, role, coded, relations, designator, identifier FROM links
-    WHERE link IN (SELECT unnest([link, answer]) FROM chosen)
-)
+CREATE TEMP TABLE chosen AS {chosen};
+
+CREATE TEMP TABLE named AS
+SELECT node, id, heading, kind, profile, field, source, number FROM records
+WHERE node IN (SELECT unnest([node, target, model]) FROM chosen);
+
+CREATE TEMP TABLE fields AS
+SELECT link, field, tag, data, text, role, coded, relations, designator, identifier FROM links
+WHERE link IN (SELECT unnest([link, answer]) FROM chosen);
+
+CREATE TEMP TABLE models AS FROM marc WHERE node IN (SELECT model FROM chosen);
+
 SELECT h.rule, coalesce(h."case", ''), h.detail, h.suggestion,
     coalesce(h.source, s.name || ' #' || r.number),
     h.node, coalesce(r.id, ''), coalesce(r.heading, ''), r.kind, r.profile,
@@ -71,7 +76,7 @@ LEFT JOIN fields l USING (link)
 LEFT JOIN named t ON t.node = h.target
 LEFT JOIN fields a ON a.link = h.answer
 LEFT JOIN named m ON m.node = h.model
-LEFT JOIN (FROM marc WHERE node IN (SELECT model FROM chosen)) marc ON marc.node = h.model
+LEFT JOIN models marc ON marc.node = h.model
 ORDER BY list_position({rules}, h.rule), r.id, coalesce(l.field, h.field), h.link, t.id, h.detail
 """
 
