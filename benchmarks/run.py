@@ -20,7 +20,7 @@ from pathlib import Path
 from urllib.parse import quote
 from urllib.request import urlopen
 
-from benchmarks.generate import Generator, Key, identifier, word
+from benchmarks.generate import BLOCK, Generator, Key, identifier, word
 from benchmarks.measure import Run, measure, require
 from benchmarks.shapes import SHAPES
 
@@ -171,7 +171,7 @@ class Benchmark:
     def serve(self) -> None:
         graph = self.built(self.million)[1] / "graph.duckdb"
         command = [sys.executable, "-m", "graphbuilder", "serve", str(graph), "--port", "0"]
-        numbers = [self.million // 21 * n + 410 for n in range(1, 21)]
+        numbers = [self.million // 21 * n // BLOCK * BLOCK + 410 for n in range(1, 21)]
         started = time.perf_counter()
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
             try:
@@ -189,7 +189,7 @@ class Benchmark:
                     (
                         "search inside headings",
                         [
-                            (f"search?q={quote(word(n)[2:])}+{quote(word(n))}", identifier(n))
+                            (f"search?q={1700 + n % 280}+{quote(word(n))}", identifier(n))
                             for n in numbers
                         ],
                     ),

@@ -105,6 +105,7 @@ def test_displays(load):
         "First": "See:",
         "Second": "See:",
         "Шалом": "See:",
+        "שלום, דן": "See:",
         "Old, Name": "For early works, see",
         "Other": "See also:",
     }

@@ -1,5 +1,6 @@
 """The command line: it parses arguments, calls the library, and prints."""
 
+import gc
 import os
 import signal
 import sys
@@ -44,7 +45,10 @@ def run(arguments: Sequence[str] | None = None) -> int:
 def main() -> None:
     # Being told to stop must clean up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Rows and modules make many objects and no cycles, so collecting seldom is much quicker.
+    gc.set_threshold(200_000)
     status = run()
+    gc.freeze()
     try:
         sys.stdout.flush()
     except OSError:  # already reported; keep Python from trying again as it exits

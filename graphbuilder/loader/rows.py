@@ -69,6 +69,10 @@ _PARTS = {
 }
 
 
+#: Fewer cells than this are converted in less time than Arrow takes to import its `take`.
+_WORTH_SHARING = 1000
+
+
 def to_arrow(name: str, rows: Sequence[tuple[Any, ...]]) -> "pa.Table":
     import pyarrow as pa
 
@@ -89,15 +93,17 @@ def _arrays(columns: str, rows: Sequence[tuple[Any, ...]]) -> Iterator[tuple[str
         names, zip(*rows, strict=True) if rows else [()] * len(names), strict=True
     ):
         name, _, kind = column.partition(":")
-        if kind in _PARTS:
+        if kind in _PARTS and len(cells) < _WORTH_SHARING:
+            yield from _arrays(_PARTS[kind], cells)
+        elif kind in _PARTS:
             # Thousands of fields share a few meanings, so each is converted only once.
             distinct = dict(zip(map(id, cells), cells, strict=True))
             numbers = {address: number for number, address in enumerate(distinct)}
             picks = pa.array(list(map(numbers.__getitem__, map(id, cells))), pa.int32())
             for part, array in _arrays(_PARTS[kind], list(distinct.values())):
                 yield part, array.take(picks)
-            continue
-        yield name, pa.array(cells, types.get(kind, pa.string()))
+        else:
+            yield name, pa.array(cells, types.get(kind, pa.string()))
         if kind == "folded":
             yield "key", pa.array(fold_all(cells), pa.string())
 

@@ -7,8 +7,8 @@ no DTD is ever read: there is no entity to resolve and nothing to fetch.
 import re
 from collections.abc import Iterator
 from functools import cache
+from html import escape, unescape
 from typing import Any
-from xml.sax.saxutils import escape, unescape
 
 from lxml import etree
 
@@ -214,7 +214,7 @@ class MarcXml(Serialisation):
             _field(tag, data, "", "\n  ", "\n    ")
             for tag, data in zip(record.tags, record.fields, strict=True)
         ]
-        text = f"<record>\n  <leader>{escape(record.leader)}</leader>{''.join(fields)}\n</record>"
+        text = f"<record>\n  <leader>{_text(record.leader)}</leader>{''.join(fields)}\n</record>"
         return _encode(text, decoding)
 
     def standalone(self, raw: bytes) -> bytes:
@@ -247,7 +247,7 @@ def _tombstone(harvested_as: str, datestamp: str) -> Record:
 
 
 def _text(value: str) -> str:
-    return escape(value, {'"': "&quot;", "\r": "&#13;"})
+    return escape(value, quote=False).replace('"', "&quot;").replace("\r", "&#13;")
 
 
 def _field(tag: str, data: str, prefix: str, outer: str, inner: str) -> str:

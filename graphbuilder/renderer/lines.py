@@ -64,13 +64,15 @@ WITH shown AS MATERIALIZED (
     SELECT DISTINCT if(is_filed, target_heading, worded.text) AS entry,
         coalesce(if(is_filed, target_filing, filing), entry) AS filing,
         if(is_filed, target_id, NULL) AS owner,
-        if(role = 'variant', 5, 6) AS section,
-        coalesce(worded.phrase, if(role = 'variant', see, see_also)) AS phrase,
-        if(role = 'variant', '>', '>>') AS sign,
+        if(role = 'tracing', 6, 5) AS section,
+        coalesce(worded.phrase, if(role = 'tracing', see_also, see)) AS phrase,
+        if(role = 'tracing', '>>', '>') AS sign,
         heading AS text, restriction AS label, id AS leads_to,
         NULL::TEXT[] AS refers, NULL::TEXT[] AS keys
     FROM worded
-    WHERE role IN ('variant', 'tracing') AND display = 'shown' AND NOT deleted AND entry <> ''
+    -- The heading in a second script files elsewhere, and so needs a reference as a variant does.
+    WHERE role IN ('authorized', 'variant', 'tracing')
+        AND display = 'shown' AND NOT deleted AND entry <> ''
         AND target IS DISTINCT FROM node AND (role = 'tracing' OR worded.text <> heading)
         AND {references}
 )

@@ -91,22 +91,28 @@ class Queries:
         return [Form(texts[node, field], *records[node]) for node, field in found]
 
     def search(self, text: str, most: int) -> list[Form]:
-        """Headings that start with the text; failing enough of those, any that have its words."""
+        """Headings that start with the text, and then those that have its words further on."""
         key = fold(text.strip())
         if not key:
             return []
-        select = "SELECT node, field FROM by_key WHERE"
-        found = self._store.rows(
-            f"{select} key >= ? AND key < ? LIMIT {4 * most}", key, key + "\U0010ffff"
-        )
+        select, limit = "SELECT node, field, authorized FROM by_key WHERE", f"LIMIT {4 * most}"
+        found = self._store.rows(f"{select} key >= ? AND key < ? {limit}", key, key + "\U0010ffff")
         if len(found) < most:
             words = sorted(key.split(), key=len, reverse=True)[:8]
-            every = " AND ".join(["contains(key, ?)"] * len(words))
-            found += self._store.rows(f"{select} {every} LIMIT {4 * most}", *words)
-        first: dict[int, Row] = {}
-        for row in found:
-            first.setdefault(row[0], row)
-        return self._forms(list(first.values())[:most])
+            inside = " AND ".join(f"contains(key, ${n + 1})" for n in range(len(words)))
+            # Chinese, Japanese and Thai put no blanks between words.
+            starts = [
+                f" AND contains(' ' || key, ' ' || ${n + 1})"
+                for n, word in enumerate(words)
+                if word < "\u0e00"
+            ]
+            found += self._store.rows(f"{select} {inside}{''.join(starts)} {limit}", *words)
+        # One line for each record: its authorized heading, if that is among those found.
+        fields: dict[int, int] = {}
+        for node, field, authorized in found:
+            if authorized or node not in fields:
+                fields[node] = field
+        return self._forms(list(fields.items())[:most])
 
     def place_of(self, text: str) -> int:
         key = self._store.value(f"SELECT {self._sort_key('?::TEXT')}", text)
@@ -168,12 +174,17 @@ class Queries:
                 UNION ALL
                 SELECT NULL, text, true, relation, 'unresolved', link FROM links
                 WHERE node = {node} AND target IS NULL AND role = 'tracing'
+            ), first AS (
+                SELECT other, text, min(list_position({states}, state)) AS worst,
+                    min(link) AS link, count(*) OVER () AS total
+                FROM ties GROUP BY other, text ORDER BY other IS NULL, worst, 4 LIMIT {most}
             )
-            SELECT other, text, list_sort(list(DISTINCT relation) FILTER (outward)),
-                list_sort(list(DISTINCT relation) FILTER (NOT outward)),
-                min(list_position({states}, state)) AS worst, count(*) OVER ()
-            FROM ties GROUP BY other, text
-            ORDER BY other IS NULL, worst, min(link) LIMIT {most}"""
+            SELECT f.other, f.text, list_sort(list(DISTINCT relation) FILTER (outward)),
+                list_sort(list(DISTINCT relation) FILTER (NOT outward)), worst, total
+            FROM first f JOIN ties t
+                ON f.other IS NOT DISTINCT FROM t.other AND f.text IS NOT DISTINCT FROM t.text
+            GROUP BY f.other, f.text, worst, total, f.link
+            ORDER BY f.other IS NULL, worst, f.link"""
         )
         records = self._records([row[0] for row in rows if row[0] is not None], "id, heading")
         neighbours = []

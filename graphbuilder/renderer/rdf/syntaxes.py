@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
-from xml.sax.saxutils import quoteattr
+from html import escape
 
 from graphbuilder.graph.store import literal
 from graphbuilder.renderer.rdf.terms import NAME, TEXT, URI
@@ -72,7 +72,7 @@ SYNTAXES = {
     "rdfxml": Syntax(
         lambda prefixes: (
             '<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF'
-            + "".join(f"\n    xmlns:{name}={quoteattr(uri)}" for name, uri in prefixes.items())
+            + "".join(f'\n    xmlns:{name}="{escape(uri)}"' for name, uri in prefixes.items())
             + ">\n"
         ),
         f"""concat('    <', predicate, CASE kind
