@@ -20,8 +20,12 @@ LOG_COLUMNS = [column.name for column in fields(Change)]
 _cells = attrgetter(*LOG_COLUMNS)
 
 
-def default_log(output: Path) -> Path:
+def default_log(output: Path) -> Path | None:
     whole = output.resolve()
+    if whole.exists() and not (
+        whole.is_file() or whole.is_dir()
+    ):  # a device has no place beside it
+        return None
     return whole.with_name(f"{plain_name(whole.name)}.log.csv")
 
 

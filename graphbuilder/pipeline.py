@@ -57,14 +57,15 @@ def load(names: list[str], records: "Iterable[pymarc.Record] | None", options: O
     if options.jobs is not None and options.jobs < 1:
         raise ConfigurationError("jobs must be 1 or more")
     limit = resources.parse_size(options.memory_limit) if options.memory_limit else None
-    memory = limit or resources.default_memory(0)
-    jobs = resources.affordable_jobs(options.jobs or resources.default_jobs(), memory)
+    jobs = options.jobs or resources.default_jobs()
+    memory = limit or resources.default_memory(0, jobs)
+    jobs = resources.affordable_jobs(jobs, memory)
     store = Store(jobs=jobs, memory=memory, temp_dir=options.temp_dir)
     try:
         if len(names) == 1 and is_saved_graph(Path(names[0])):
             loaded = _open_saved(store, Path(names[0]), profile, options)
             store.limit_memory(
-                limit or resources.default_memory(sum(s.records for s in store.sources))
+                limit or resources.default_memory(sum(s.records for s in store.sources), jobs)
             )
         else:
             inputs = find_inputs(names, store.scratch)
@@ -79,7 +80,7 @@ def load(names: list[str], records: "Iterable[pymarc.Record] | None", options: O
                 progress=options.progress or (lambda done, total: None),
             )
             store.limit_memory(
-                limit or resources.default_memory(sum(r.present for r in spool.reports))
+                limit or resources.default_memory(sum(r.present for r in spool.reports), jobs)
             )
             take_in(store, spool)
             resolve(store)

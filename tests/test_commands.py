@@ -155,7 +155,7 @@ def test_a_failed_build_leaves_the_earlier_one_whole(cli, tmp_path, monkeypatch)
 def test_defaults_respect_a_containers_limits(file):
     cgroup = file("50000 100000", "cgroup/cpu.max").parent
     file("900000000", "cgroup/memory.max")
-    assert (resources.default_jobs(cgroup), resources.default_memory(10**7, cgroup)) == (
+    assert (resources.default_jobs(cgroup), resources.default_memory(10**7, 2, cgroup)) == (
         1,
         900_000_000,
     )

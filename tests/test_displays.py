@@ -235,9 +235,9 @@ def test_paired_fields_appear_together(load):
 
 
 def test_show_finds_a_record_by_any_form_and_offers_near_matches(clean):
-    for form in ("BLAIR, eric arthur 1903-1950", "оруэлл джордж 1903 1950"):
+    for form in ("BLAIR, eric arthur", "оруэлл джордж 1903 1950"):
         assert graphbuilder.show(clean, heading=form).startswith("Orwell, George (1903-1950)\n")
-    for near in ("sklodowska", "Sklodovska, Maria"):
+    for near in ("maria sklodowska", "Sklodovska, Maria"):
         with pytest.raises(
             graphbuilder.InputError,
             match=r'Near matches: "Skłodowska, Maria \(1867-1934\)" \(sklodowska\)',

@@ -307,3 +307,32 @@ def test_where_a_file_is_cut_into_chunks_changes_nothing(load, clean, monkeypatc
     assert rows(graph, "SELECT id, number FROM records") == rows(
         clean, "SELECT id, number FROM records"
     )
+
+
+@pytest.mark.parametrize(
+    ("typed", "codes"),
+    [
+        ("501#1$3 FRBNF165006952$aLefret$bFrédéric$4710", "3ab4"),
+        ("310 0# $a Voir au $b Groupe Paribas $aet à sa compagnie", "aba"),
+        ("220 ## $a Hall$cFamily", "ac"),
+        ("550 ##$aDentures $2 mesh $5 a $312", "a253"),
+        ("410 02$z $aAO", "za"),
+    ],
+)
+def test_uneven_spacing_loses_no_subfield(typed, codes):
+    assert "".join(part[0] for part in parse(typed)[0].fields[0].split("\x1f")[1:]) == codes
+
+
+def test_a_leader_written_as_a_control_field(load):
+    leader = '<controlfield tag="LDR">00000dx  a2200000   450 </controlfield>'
+    assert load(f'<record>{leader}<controlfield tag="001">a</controlfield></record>')["a"].deleted
+
+
+def test_text_that_went_through_the_wrong_character_set_draws_a_notice(load):
+    assert "probably wrong" in load(LATIN, encoding="cp1252").notices[0]
+    assert "twice" in load(LATIN.encode().decode("latin-1")).notices[0]
+
+
+def test_a_title_may_name_a_subfield_and_a_damaged_tag_costs_only_its_own_record(load):
+    graph = load("Examples of $5\n001 a\n200 #1$aA\n\n2?? #1$aB\n400 #1$aC\n\n001 d\n200 #1$aD")
+    assert (list(graph), graph.sources[0].skipped) == (["a", "d"], 1)

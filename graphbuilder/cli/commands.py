@@ -47,7 +47,7 @@ def graphbuilder() -> None:
 @contextmanager
 def _graph(reading: dict[str, Any], *, checking: bool = False) -> "Iterator[Graph]":
     """Load the input, and say what was read."""
-    from graphbuilder.graph.intake import describe_sources
+    from graphbuilder.graph.intake import describe_sources, undefined_codes
 
     settings = {name: value for name, value in reading.items() if name != "inputs"}
     with progress_bar("Reading", measured=True) as progress:
@@ -59,15 +59,9 @@ def _graph(reading: dict[str, Any], *, checking: bool = False) -> "Iterator[Grap
             skipped = library.check(graph, select="unreadable-record") if _skipped(graph) else ()
             for _, finding in zip(range(_FIRST_SKIPPED), skipped, strict=False):
                 tell(finding.message)
-            if not checking:
-                _mention_unread_codes(graph)
+            if not checking and (count := undefined_codes(graph._store)):
+                tell(f"Undefined codes were not read ({count:,}); check lists them as invalid-code")
         yield graph
-
-
-def _mention_unread_codes(graph: "Graph") -> None:
-    """Only `check` lists them, but every result lacks what they meant."""
-    if count := graph._store.value("SELECT count(*) FROM faults WHERE rule = 'invalid-code'"):
-        tell(f"Undefined codes were not read ({count:,}); check --select invalid-code lists them")
 
 
 def _skipped(graph: "Graph") -> bool:
@@ -268,7 +262,7 @@ def fix(
         with progress_bar("Mending"):
             changes = mending.fix(graph._loaded, copy, log_path, rules, changed_only=changed_only)
         print_result(describe_changes(changes, every=dry_run))
-        if copy:
+        if copy and log_path:
             tell(f"Wrote {copy} and the log {log_path}")
         return _skipped(graph)
 

@@ -117,6 +117,10 @@ def _notices(store: Store) -> list[str]:
     return notices
 
 
+def undefined_codes(store: Store) -> int:
+    return int(store.value("SELECT count(*) FROM faults WHERE rule = 'invalid-code'"))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -132,6 +132,10 @@ def require_nodes(store: Store, identifier: str | None, heading: str | None) -> 
         return [node]
     if found := nodes_with_heading(store, heading or ""):
         return found
+    # "Orwell, George" is enough, when only one record has such a heading before its dates.
+    longer = "SELECT DISTINCT node FROM headings WHERE starts_with(key, ?) LIMIT 2"
+    if len(rows := store.rows(longer, fold(heading or "") + " ")) == 1:
+        return [rows[0][0]]
     near = "; ".join(f'"{text}" ({id})' for id, text in near_headings(store, heading or ""))
     raise InputError(
         f'no record has the heading "{heading}"' + f". Near matches: {near}" * bool(near)

@@ -34,12 +34,12 @@ def default_jobs(cgroup: Path = CGROUP) -> int:
     return min(limits)
 
 
-def default_memory(records: int, cgroup: Path = CGROUP) -> int:
+def default_memory(records: int, jobs: int, cgroup: Path = CGROUP) -> int:
     """Enough for a file of this size to run at full speed, within what the machine allows."""
     limits = _numbers(cgroup / "memory.max") + _numbers(cgroup / "memory/memory.limit_in_bytes")
     if hasattr(os, "sysconf"):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") * 2 // 3)
-    wanted = max(1.6 * GIGABYTE, min(3.5 * GIGABYTE, 700 * records), 350 * records)
+    wanted = max(max(2, jobs) * 0.8 * GIGABYTE, min(3.5 * GIGABYTE, 700 * records), 350 * records)
     return max(_LEAST_MEMORY, int(min([wanted, *limits])))
 
 
@@ -48,7 +48,7 @@ def database_share(memory: int) -> int:
 
 
 def affordable_jobs(jobs: int, memory: int) -> int:
-    return max(1, min(jobs, memory // (200 * 10**6) - 1))
+    return max(1, min(jobs, memory // (300 * 10**6)))
 
 
 def parse_size(text: str) -> int:

@@ -9,6 +9,9 @@ from graphbuilder.loader.unimarc import UnimarcLoader
 from graphbuilder.marc.record import Record, indicators, join_field, subfield, subfields
 from graphbuilder.vocabulary.headings import kinds
 
+#: Like a subdivision, these may cite a record of another kind: the author's, or a topic's.
+_OF_ANY_KIND = ("name-title", "genre", "other")
+
 
 class _Resources(Loader):
     """What the two dialects' bibliographic records share."""
@@ -45,8 +48,7 @@ class _Resources(Loader):
             if identifiers := self.targets(pairs, "access"):
                 text = self.punctuator.heading(like, join_field(marks, pairs))
                 kind = self.punctuator.layout(like, marks, [code for code, _ in pairs]).kind
-                # A subdivision may be of any kind.
-                entity = None if number or kind == "other" else kinds()[kind].entity
+                entity = None if number or kind in _OF_ANY_KIND else kinds()[kind].entity
                 self.add_plain_link(
                     current, index, "access", "access-point", text, identifiers, entity
                 )

@@ -56,7 +56,7 @@ class Punctuator:
         codes = [code.translate(LOOK_ALIKES) for code in codes]
         pattern = self.pattern(tag)
         steps = [
-            (2 * number + 2, self._before(code, pattern, codes[:number]))
+            (2 * number + 2, self._before(code, pattern, codes[number - 1 : number]))
             for number, code in enumerate(codes)
             if self.is_data(tag, code)
         ]
@@ -78,16 +78,19 @@ class Punctuator:
             return "meeting" if kind == "body" and marks[:1] == "1" else kind
         if kind in ("person", "body", "meeting") and "t" in codes:
             return "name-title"
+        # A jurisdiction is established as a place, and cited as a body when it is an author.
+        if kind == "body" and marks[:1] == "1" and not {"b", "k", "n"}.intersection(codes):
+            return "place"
         return "family" if kind == "person" and marks[:1] == "3" else kind
 
-    def _before(self, code: str, pattern: TagPattern, earlier: list[str]) -> str:
+    def _before(self, code: str, pattern: TagPattern, previous: list[str]) -> str:
         if code in _SUBDIVISIONS[self._dialect] or code in pattern.dash:
             return self._dash
         if code in pattern.qualifiers:
             return _OPEN
         if code in pattern.brackets:
             return _OWN_BRACKETS
-        if code in pattern.comma or (code == "p" and earlier[-1:] == ["n"]):
+        if code in pattern.comma or (code == "p" and previous == ["n"]):
             return ", "
         return " " if code in pattern.blank else ". "
 

@@ -28,8 +28,8 @@ class Note(NamedTuple):
                     refers[-1] += " " + value
         if not refers:
             return self.glue.join(words), refers
-        text = words[0]
+        text, headings = words[0], set(refers)
         for before, word in pairwise(words):
-            listed = before in refers and word in refers and before[-1] not in ",;:."
+            listed = {before, word} <= headings and before[-1] not in ",;:."
             text += ("; " if listed else " ") + word
         return text, refers

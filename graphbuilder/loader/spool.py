@@ -12,6 +12,7 @@ from graphbuilder.loader.dialects import declared_charset, recognise_profiles
 from graphbuilder.loader.pool import load_chunks
 from graphbuilder.loader.rows import COLUMNS, to_arrow
 from graphbuilder.marc.charsets import UTF8, charset_name
+from graphbuilder.marc.evidence import is_utf8
 from graphbuilder.marc.inputs import Input
 from graphbuilder.marc.iso2709 import Iso2709
 from graphbuilder.marc.marcxml import MarcXml
@@ -35,6 +36,7 @@ class SourceReport:
     remarks: dict[str, tuple[int, int]] = field(default_factory=dict)
     charsets: Counter[str] = field(default_factory=Counter)
     last_bytes: bytes = b""
+    #: Whether the text has been through the wrong character set, here or before.
     is_garbled: bool = False
 
     @property
@@ -60,7 +62,9 @@ class SourceReport:
                 )
             elif not claim and set(self.charsets) != {UTF8}:
                 yield f"{name}: read as {read}; if that is wrong, name the set with --encoding"
-        if self.is_garbled:
+        if self.is_garbled and source.forced not in (None, UTF8):
+            yield f"{name}: is valid UTF-8, so --encoding {source.forced} is probably wrong"
+        elif self.is_garbled:
             yield f'{name}: has text such as "Ã©", a sign that it was converted to UTF-8 twice'
         ending = self.last_bytes.rstrip()
         xml = isinstance(source.serialisation, MarcXml)
@@ -185,4 +189,6 @@ def _account(spool: Spool, index: int, chunk: Chunk, batch: Batch) -> None:
     report.line_ends += batch.line_ends
     report.charsets += batch.charsets
     report.last_bytes = (report.last_bytes + chunk.data[-200:])[-200:]
-    report.is_garbled |= not chunk.offset and "Ã©".encode() in chunk.data
+    if not chunk.offset:
+        overruled = source.forced not in (None, UTF8) and not chunk.data.isascii()
+        report.is_garbled = is_utf8(chunk.data) if overruled else "Ã©".encode() in chunk.data

@@ -19,6 +19,7 @@ from graphbuilder.marc.record import (
 
 LEADER = "LDR"
 _CUT_WINDOW = 1 << 16
+_DELIMITER = re.compile(rb"^(?!#).*?(\$\w|\xe2\x80\xa1|\xc7\x82)")
 
 
 class LineFormat(Serialisation):
@@ -38,8 +39,9 @@ class LineFormat(Serialisation):
         """Whether a line that opens no field carries on the one before."""
         return line[:1] in b" \t$"
 
-    def join(self, line: bytes, more: bytes) -> bytes:
-        return line + b" " + more.strip()
+    def join(self, lines: list[bytes]) -> bytes:
+        """A field's lines as one."""
+        return b" ".join([lines[0], *(line.strip() for line in lines[1:])])
 
     def tag_of(self, line: bytes) -> str | None:
         found = self.opening.match(line)
@@ -108,10 +110,11 @@ class LineFormat(Serialisation):
                 stray, start = [], here
             if blank:
                 continue
+            # A line with subfields and a damaged tag is a field, and its record must be reported.
             if tag or (
-                re.search(rb"\$\w|\xe2\x80\xa1|\xc7\x82", line) and not line.startswith(b"#")
+                _DELIMITER.search(line) and (tags or re.match(rb"\W*\d|=|\S{3}\s.?.?\$", line))
             ):
-                tags.append(tag or "???")
+                tags.append(tag or "0??")
                 stray, end = [], position
             elif tags and not stray and self.continues(line):
                 end = position
@@ -120,19 +123,20 @@ class LineFormat(Serialisation):
 
     def _entries(self, raw: bytes) -> list[tuple[str, bytes, bytes]]:
         """Each field's tag, its text on one line, and its bytes as they stand."""
-        entries: list[tuple[str, bytes, bytes]] = []
+        entries: list[tuple[str, list[bytes], list[bytes]]] = []
         for line in raw.splitlines(keepends=True):
             text = line.rstrip(b"\r\n")
+            idle = not text.strip() or text.startswith(b"#")
             if tag := self.tag_of(line):
-                entries.append((tag, text, line))
-            elif entries and (not text.strip() or text.startswith(b"#") or self.continues(line)):
-                tag, before, lines = entries.pop()
-                more = text.strip() and not text.startswith(b"#")
-                entries.append((tag, self.join(before, text) if more else before, lines + line))
+                entries.append((tag, [text], [line]))
+            elif entries and (idle or self.continues(line)):
+                _, texts, lines = entries[-1]
+                texts += [text] * (not idle)
+                lines.append(line)
             else:
                 shown = text[:40].decode(errors="replace")
                 raise UnreadableError(f'the line "{shown}" does not start with a tag')
-        return entries
+        return [(tag, self.join(texts), b"".join(lines)) for tag, texts, lines in entries]
 
     def parse(self, raw: bytes, decoding: Decoding) -> Record:
         if b"\x1e" in raw:

@@ -155,6 +155,8 @@ class MarcXml(Serialisation):
                     )
                 data += f"{SUBFIELD}{code}{part.text or ''}"
             fields.append(data)
+        if record.leader is BLANK_LEADER:  # some converters make a control field of it
+            record.leader = full_leader(record.first("LDR") or record.first("000") or "")
         if not tags:
             raise UnreadableError("it has no fields")
         return record

@@ -16,9 +16,11 @@ from graphbuilder.marc.record import (
 _BLANKS = str.maketrans("#_\\^", "    ")
 _ESCAPES = {"{dollar}": "$", "≠NSB≠": NON_SORT_BEGIN, "≠NSE≠": NON_SORT_END}
 _LINE = re.compile(r"\s*(LEADER|\w{3})[:.]?(.*)", re.DOTALL | re.IGNORECASE)
+_BARE_LEADER = re.compile(r"[\d#]{5}[a-z][a-z #][ -~]{3}22[\d #]{5}")
 #: A sum of money: `$64,000`, `US$5`, `for $20 a day`. Read as a subfield, it would vanish.
 _AMOUNT = re.compile(
-    r"\d{1,3}(?:,\d{3})+\b|\d+\.\d\d(?![\d.\\])|\d+ +[^\W\d]+(?: |$)|[^\D39]\d?[.,;)]? *$"
+    r"\d{1,3}(?:,\d{3})+\b|\d+\.\d\d(?![\d.\\])"
+    r"|\d\d+ +[^\W\d]{2}|\d +[^\W\d]+ +[^\W\d]|[^\D39]\d?[.,;)]? *$"
 )
 
 
@@ -29,13 +31,15 @@ class LineNotation(LineFormat):
         rb"[ \t]*((?:LDR|LEADER|LAB|ldr|[Ll]eader)(?=:?[ \t]+[\d#_\\^ a-z]{5})|00\d(?=[:.]?\s+\S)"
         rb"|(?:\d\w\w|[A-Z]{3})(?=[:.]?(?:[ \t\xc2\xa0]*[\w#\\|^]){0,3}"
         rb"[ \t\xc2\xa0]*(?:\$|\xe2\x80\xa1|\xc7\x82|\x87))"
-        rb"|\d{3}(?=[ \t]+[\d#_\\]{2}[ \t]+\S))"
+        rb"|\d{3}(?=[ \t]+[\d#_\\]{2}[ \t]+\S))|" + _BARE_LEADER.pattern.encode()
     )
 
     def continues(self, line: bytes) -> bool:
         return super().continues(line) or line.startswith(("‡".encode(), "ǂ".encode()))
 
     def read_line(self, line: str) -> tuple[str, str]:
+        if _BARE_LEADER.match(line):
+            return LEADER, line.translate(_BLANKS)
         found = _LINE.match(line)
         if found is None:
             raise UnreadableError(f'the line "{line[:40]}" does not start with a tag')
@@ -56,7 +60,8 @@ class LineNotation(LineFormat):
         if delimiter is None:
             raise UnreadableError(f"its {tag} has no subfield")
         marks = _indicators(rest[: delimiter.start()])
-        return tag, marks + _subfields(rest[delimiter.start() :], delimiter[0])
+        set_off = rest[: delimiter.start()].endswith(" ")
+        return tag, marks + _subfields(rest[delimiter.start() :], delimiter[0], set_off=set_off)
 
     def write_line(self, tag: str, data: str, like: str) -> str:
         if tag == LEADER:
@@ -100,12 +105,15 @@ def _indicators(written: str) -> str:
     return marks[:2].translate(_BLANKS).ljust(2)
 
 
-def _subfields(text: str, sign: str) -> str:
-    spaced = text[2:3] == " "
-    parts: list[str] = []
+def _subfields(text: str, sign: str, *, set_off: bool = False) -> str:
+    """`set_off` tells that a space stood before the first delimiter."""
     if text.startswith("$$"):  # a doubled delimiter, as Aleph's users type it
-        sign, spaced = "$$", text[3:4] == " "
-    for piece in (text.replace("$$", "{dollar}") if sign == "$" else text).split(sign)[1:]:
+        sign = "$$"
+    pieces = (text.replace("$$", "{dollar}") if sign == "$" else text).split(sign)[1:]
+    spaced = 2 * sum(piece[1:2] == " " for piece in pieces) + set_off > len(pieces)
+    spaced &= pieces[0][1:2] == " "
+    parts: list[str] = []
+    for piece in pieces:
         if parts and (
             not piece[:1].isalnum() or (sign == "$" and _is_text(parts[-1], piece, spaced))
         ):
@@ -129,7 +137,7 @@ def _is_text(before: str, piece: str, spaced: bool) -> bool:
         return True
     if not before[0].isalpha():
         return False
-    if spaced and piece[1:2] != " " and not (before[-1] == " " and piece[0].isalpha()):
-        return not re.fullmatch(r"[34]\w{3,}\s*", piece)
+    if spaced and piece[0].isalpha():  # among `$a Ke$ha $c singer`, a code has a space beside it
+        return before[-1] != " " and piece[:2].isalpha() and piece[:2].islower()
     opens_word = len(before) == 1 or before[-1] in " (" or before.endswith("US")
-    return opens_word and not spaced and _AMOUNT.match(piece) is not None
+    return opens_word and not (spaced and piece[1:2] == " ") and _AMOUNT.match(piece) is not None

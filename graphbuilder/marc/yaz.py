@@ -21,8 +21,8 @@ class YazListing(LineFormat):
         # yaz prints a line end in the data as it is, and its own warnings in brackets.
         return not line.startswith(b"(")
 
-    def join(self, line: bytes, more: bytes) -> bytes:
-        return line + b"\n" + more
+    def join(self, lines: list[bytes]) -> bytes:
+        return b"\n".join(lines)
 
     def read_line(self, line: str) -> tuple[str, str]:
         tag = line[:3]

@@ -24,6 +24,7 @@ WITH stated AS (
     JOIN records source USING (node)
     JOIN records target ON target.node = l.target
     WHERE l.role IN ('tracing', 'entry') AND l.target <> l.node AND NOT target.deleted
+        AND target.type IN ('authority', 'resource')
 )
 SELECT node, target, coded, relation, link, role, tags, profile, r.vague,
     if(one_way OR t.tags IS NOT NULL, 'none', p.expects) AS expects

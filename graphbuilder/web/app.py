@@ -125,6 +125,8 @@ class Pages:
             *store.rows(f"SELECT leader, tags, fields FROM marc WHERE node = {node}")[0]
         )
         involved = f"node = {node} OR target = {node}"
+        finding_count = self._check.count(involved)
+        hits = self._check.hits(involved, _FINDINGS) if finding_count else ()
         incoming, incoming_total = queries.incoming(node, _skip())
         neighbours, neighbour_total = queries.neighbours(node, _NEIGHBOURS)
         return _page(
@@ -139,8 +141,8 @@ class Pages:
             fields=list(map(notation, marc.tags[:most], marc.fields[:most])),
             field_count=len(marc.tags),
             leader=marc.leader.replace(" ", "#"),
-            findings=list(map(self._check.finding, self._check.hits(involved, _FINDINGS))),
-            finding_count=self._check.count(involved),
+            findings=list(map(self._check.finding, hits)),
+            finding_count=finding_count,
             incoming=incoming,
             incoming_total=incoming_total,
             skip=_skip(),

@@ -138,7 +138,11 @@ RULES = [
         right=_SOUND + "\n450 ##$aNavigable waters",
         query="""
             SELECT v.*, if(t.type = 'authority', '', 'reference') AS case
-            FROM variant_targets v JOIN records t ON t.node = v.target""",
+            FROM variant_targets v JOIN records t ON t.node = v.target
+            UNION ALL
+            SELECT link, l.node, target, NULL, 'reference'
+            FROM live_links l JOIN records t ON t.node = l.target
+            WHERE t.type IN ('reference', 'explanatory') AND NOT t.deleted""",
         messages={
             "": '"{heading}" refers to "{text}", which is only a variant of "{target_heading}"'
             " ({target}).",

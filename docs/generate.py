@@ -1,0 +1,103 @@
+"""Writes the reference pages, and exports/. Run `make generated` from the project's root."""
+
+import io
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+import graphbuilder
+from graphbuilder.cli.commands import graphbuilder as commands
+from graphbuilder.renderer.rdf.terms import Terms
+from graphbuilder.resolver.repairs import MENDABLE
+from graphbuilder.resolver.rules import FAMILIES
+from graphbuilder.vocabulary.relations import Relation, standard_relations
+
+MARK = "<!-- What follows is written by `make generated`. -->\n"
+
+
+def table(header: list[str], rows: Iterable[list[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def rules() -> str:
+    text = table(
+        ["Rule", "Family", "Severity", "`fix` mends it"],
+        (
+            [
+                f"[`{rule.name}`](#{rule.name})",
+                family,
+                rule.severity,
+                "yes" * (rule.name in MENDABLE),
+            ]
+            for family, members in FAMILIES.items()
+            for rule in members
+        ),
+    )
+    for rule in (rule for members in FAMILIES.values() for rule in members):
+        explanation = rule.explanation.replace("$", r"\$")
+        text += f"\n## {rule.name}\n\n{explanation}\n\nWrong:\n\n```\n{rule.wrong}\n```\n"
+        text += f"\nRight:\n\n```\n{rule.right}\n```\n"
+    return text
+
+
+def relations() -> str:
+    known = standard_relations()
+    terms = Terms(known, "")
+
+    def row(relation: Relation) -> list[str]:
+        marc21 = [f"`$w {relation.marc21}`"] * bool(relation.marc21) + relation.words[:1]
+        marc21 += [f"`$4 {code}`" for code in relation.codes] + relation.entries
+        answer = {"any": "any link", "none": "one-way"}.get(relation.expects)
+        return [
+            f"`{relation.name}`",
+            "/".join(relation.unimarc),
+            ", ".join(marc21),
+            answer or " or ".join(relation.inverse),
+            relation.phrase,
+            f"`{terms.link_property(relation)}`" * (not relation.entries),
+        ]
+
+    header = ["Relation", "UNIMARC `$5`", "MARC 21", "Answered by", "See also under", "RDF"]
+    return table(header, map(row, known.values()))
+
+
+def help_pages() -> str:
+    top = click.Context(commands, info_name="graphbuilder", terminal_width=100)
+    pages = []
+    for name, command in sorted(commands.commands.items()):
+        text = command.get_help(click.Context(command, top, name, terminal_width=100))
+        pages.append(f"## {name}\n\n```\n{text}\n```\n")
+    return "\n".join(pages)
+
+
+def exports() -> dict[str, str]:
+    results = {}
+    for name, sample, write, options in (
+        ("clean-references.txt", "clean.txt", graphbuilder.references, {}),
+        ("clean.ttl", "clean.txt", graphbuilder.export, {}),
+        ("faulty-findings.txt", "faulty.txt", graphbuilder.report, {}),
+        ("faulty-findings.jsonl", "faulty.txt", graphbuilder.report, {"format": "jsonl"}),
+        ("marc21-references.txt", "marc21.mrk", graphbuilder.references, {}),
+        ("marc21.ttl", "marc21.mrk", graphbuilder.export, {}),
+    ):
+        stream = io.BytesIO()
+        with graphbuilder.load(f"samples/{sample}") as graph:
+            write(graph, stream, **options)
+        results[f"exports/{name}"] = stream.getvalue().decode()
+    return results
+
+
+def generated() -> dict[str, str]:
+    """Each file's path and its text. A page keeps what stands above its mark."""
+    pages = {"docs/rules.md": rules, "docs/relations.md": relations, "docs/commands.md": help_pages}
+    return exports() | {
+        path: Path(path).read_text("utf-8").partition(MARK)[0] + MARK + "\n" + write()
+        for path, write in pages.items()
+    }
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        Path(path).write_bytes(text.encode())
