@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test lint generated bench clean
+.PHONY: demo test test-slow lint generated bench clean
 
 demo: .venv/demo
-	$(BIN)/graphbuilder build samples/clean.txt samples/faulty.txt samples/marc21.mrk -o demo
-	@echo "Open demo/report.html, or run: $(BIN)/graphbuilder serve demo/graph.duckdb"
+	$(BIN)/graphbuilder build samples/clean.txt samples/marc21.mrk -o demo/clean
+	$(BIN)/graphbuilder build samples/faulty.txt -o demo/faulty
+	@echo "Open demo/faulty/report.html, or run: $(BIN)/graphbuilder serve demo/clean/graph.duckdb"
 
 test: .venv/test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
+
+test-slow: .venv/test
+	$(BIN)/pytest -q -n auto --dist worksteal -m slow
 
 lint: .venv/test .venv/lint
 	$(BIN)/ruff check .

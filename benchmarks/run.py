@@ -119,13 +119,12 @@ class Benchmark:
         )
 
     def build(self) -> None:
+        # A short run is at the mercy of the machine's noise, so this is the middle of three pairs.
         size = self.million // 10
-        ratio(
-            f"`build`, {size:,} records",
-            self.built(size)[0],
-            self.pymarc(self.file(size)[0]),
-            "pymarc's read",
-        )
+        path = self.file(size)[0]
+        pairs = [(Benchmark.built(self, size)[0], Benchmark.pymarc(self, path)) for _ in range(3)]
+        ours, theirs = sorted(pairs, key=lambda pair: pair[0].seconds / pair[1].seconds)[1]
+        ratio(f"`build`, {size:,} records", ours, theirs, "pymarc's read")
         run = self.built(self.million)[0]
         row(f"`build`, {self.million:,} records", f"{run.gigabytes:.2f} GB", f"{run.seconds:.1f} s")
 

@@ -64,7 +64,7 @@ def relations() -> str:
 
 
 def help_pages() -> str:
-    top = click.Context(commands, info_name="graphbuilder", terminal_width=100)
+    top = click.Context(commands, info_name="graphbuilder", **commands.context_settings)
     pages = []
     for name, command in sorted(commands.commands.items()):
         text = command.get_help(click.Context(command, top, name, terminal_width=100))

@@ -30,9 +30,11 @@ SYNTAXES = {
     "rdfxml": ("xml", pyoxigraph.RdfFormat.RDF_XML),
 }
 SMALL = [SAMPLES / name for name in ("clean.txt", "faulty.txt", "marc21.mrk")]
-REAL = sorted(path for path in SHARED.glob("data/*/*") if path.suffix != ".ttl")
-#: rdflib takes minutes over the large files, which the strict parser alone reads in every syntax.
-LARGE = 500_000
+REAL = [
+    pytest.param(path, marks=pytest.mark.slow)
+    for path in sorted(SHARED.glob("data/*/*"))
+    if path.suffix != ".ttl"
+]
 
 
 def term(name):
@@ -54,22 +56,21 @@ def written(graph):
     }
 
 
-def require_same_triples(texts, *, with_rdflib):
+def require_same_triples(texts):
     strict = [set(pyoxigraph.parse(text, SYNTAXES[name][1])) for name, text in texts.items()]
     assert strict[0] and all(triples == strict[0] for triples in strict)
-    if with_rdflib:
-        # There are no blank nodes, so isomorphic graphs are equal sets.
-        graphs = [
-            set(rdflib.Graph().parse(data=text, format=SYNTAXES[name][0]))
-            for name, text in texts.items()
-        ]
-        assert len(graphs[0]) == len(strict[0]) and all(triples == graphs[0] for triples in graphs)
+    # There are no blank nodes, so isomorphic graphs are equal sets.
+    graphs = [
+        set(rdflib.Graph().parse(data=text, format=SYNTAXES[name][0]))
+        for name, text in texts.items()
+    ]
+    assert len(graphs[0]) == len(strict[0]) and all(triples == graphs[0] for triples in graphs)
 
 
 @pytest.mark.parametrize("path", SMALL + REAL, ids=lambda path: path.name)
 def test_the_four_syntaxes_agree_and_the_labels_are_valid_skos(path):
     texts = written(graphbuilder.load(path))
-    require_same_triples(texts, with_rdflib=path.stat().st_size < LARGE and "1000" not in path.name)
+    require_same_triples(texts)
     labels = [
         line
         for line in texts["ntriples"].split("\n")
@@ -264,7 +265,7 @@ def test_uris(load):
         for name, uri in [("o", "a b"), ("p", "same"), ("q", "same")]
     )
     graph = load(text)
-    require_same_triples(written(graph), with_rdflib=True)
+    require_same_triples(written(graph))
     concepts = set(triples_of(graph).subjects(RDF.type, SKOS.Concept))
     assert len(concepts) == 9
     assert {
@@ -339,7 +340,7 @@ def test_awkward_text_comes_back_unchanged():
             ]
         )
     )
-    require_same_triples(texts, with_rdflib=True)
+    require_same_triples(texts)
     graph = rdflib.Graph().parse(data=texts["turtle"], format="turtle")
     assert {p for _, p, o in graph if str(o) == text} >= {
         SKOS.prefLabel,

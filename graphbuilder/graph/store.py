@@ -172,9 +172,13 @@ class Store:
 
     def define(self, table: str, columns: str, rows: Iterable[Sequence[object]]) -> None:
         """Make a small working table from Python values."""
-        values = ", ".join(f"({', '.join(map(literal, row))})" for row in rows)
-        insert = f"INSERT INTO {table} VALUES {values}" if values else ""
-        self.run(f"CREATE OR REPLACE TABLE {table} ({columns}); {insert}")
+        # As one JSON text, which DuckDB takes in far more quickly than a list of VALUES.
+        types = dict(column.split() for column in columns.split(", "))
+        self.rows(
+            f"""CREATE OR REPLACE TABLE {table} AS
+            SELECT row.* FROM unnest(from_json(?, {literal(json.dumps([types]))})) AS listed(row)""",
+            json.dumps([dict(zip(types, row, strict=True)) for row in rows]),
+        )
 
     def prepare(self, step: "Callable[[Store], object]") -> None:
         """Run a step that makes working tables, unless it has been run."""

@@ -41,6 +41,8 @@ class Loader(ABC):
     notes: dict[str, Note]
     #: Subfields whose values decide what a field means.
     control_codes: str
+    #: Keeps the identifiers of one kind of record from those of another.
+    key_prefix = ""
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
@@ -119,19 +121,17 @@ class Loader(ABC):
     def headless(self, current: Current) -> Main:
         return Main("other", "other", False, None, None, "")
 
-    def keys_of(self, record: Record) -> list[str]:
-        return [self.identifiers.key(value) for _, value in self.own_identifiers(record)]
-
     def former_identifiers(self, record: Record) -> list[str]:
         return self.identifiers.former_of(record)
 
     def _add_identifiers(self, current: Current, identifier: str) -> None:
-        add, node = current.rows.identifiers.append, current.node
-        for key in dict.fromkeys(self.keys_of(current.record)):
+        rows, node, key_of = current.rows.identifiers, current.node, self.identifiers.key
+        for _, value in self.own_identifiers(current.record):
+            key = self.key_prefix + key_of(value)
             if key and key != identifier:
-                add((node, key, False))
+                rows.append((node, key, False))
         for value in self.former_identifiers(current.record):
-            add((node, self.identifiers.key(value), True))
+            rows.append((node, key_of(value), True))
 
     def add_form(
         self, current: Current, index: int, tag: str, data: str, role: str = "variant"
@@ -188,8 +188,9 @@ class Loader(ABC):
         _, index, _, _, _, meaning = form
         links, data = current.rows.links, current.record.fields[index]
         number = (current.node >> CHUNK_BITS << CHUNK_BITS) + len(links)
-        uri = next(filter(None, map(self.identifiers.uri, identifiers)), None)
-        written = identifiers[0] if identifiers else None
+        uri = written = None
+        for written in reversed(identifiers):  # so the first is left, and the first URI
+            uri = self.identifiers.uri(written) or uri
         lookups = self.lookups(identifiers, meaning.role)
         links.append(
             (*form, link, number, written, lookups, uri, self.thing_uri(data), aside, data)
@@ -197,15 +198,12 @@ class Loader(ABC):
 
     def lookups(self, identifiers: list[str], role: str) -> list[str]:
         """What to look for among the records' numbers and keys, the best first."""
-        return list(
-            dict.fromkeys(
-                [
-                    *identifiers,
-                    *map(self.identifiers.key, identifiers),
-                    *map(str.lower, identifiers),
-                ]
-            )
-        )
+        found = identifiers.copy()
+        for identifier in identifiers:
+            for key in (self.identifiers.key(identifier), identifier.lower()):
+                if key not in found:
+                    found.append(key)
+        return found
 
     def thing_uri(self, data: str) -> str | None:
         return None

@@ -16,6 +16,7 @@ _OF_ANY_KIND = ("name-title", "genre", "other")
 class _Resources(Loader):
     """What the two dialects' bibliographic records share."""
 
+    key_prefix = RESOURCE_PREFIX
     title_tag: str
     #: Access points, and the authority tag whose subfields each has.
     access_points: dict[str, str]
@@ -29,9 +30,6 @@ class _Resources(Loader):
         written = subfield(current.record.first(self.title_tag), "a") or ""
         title = printable(written).strip().rstrip(" /:;=,")
         return Main("resource", "resource", False, self.title_tag, None, title)
-
-    def keys_of(self, record: Record) -> list[str]:
-        return [RESOURCE_PREFIX + key for key in super().keys_of(record)]
 
     def former_identifiers(self, record: Record) -> list[str]:
         return []

@@ -18,7 +18,8 @@ from graphbuilder.marc.record import (
 Pairs = list[tuple[str, str]]
 
 
-class Identity(NamedTuple):
+@dataclass(slots=True)
+class Identity:
     """What a record says of itself."""
 
     id: str | None

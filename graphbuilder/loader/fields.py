@@ -72,11 +72,10 @@ class FieldReader:
         shape = self._shapes.get(name) or self._new_shape(name, tag, parts)
         layout = shape.layout
         filing = None
-        text = (
-            self._punctuator.text(layout, parts)
-            if layout.embedded
-            else punctuate(layout.steps, parts)
-        )
+        if layout.embedded:
+            text = self._punctuator.text(layout, parts)
+        else:
+            text = punctuate(layout.steps, parts)
         if layout.skipped or not text.isprintable() or self._filing_mark in text:
             text, filing = self._punctuator.shown_and_filed(text, layout.skipped)
         situation = shape.control(parts), role, current.context

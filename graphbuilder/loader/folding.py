@@ -15,7 +15,7 @@ _KEPT = "&#+♭♯"
 _ACCENTED_SCRIPTS = ("LATIN", "GREEK", "COMBINING", "HEBREW", "ARABIC")
 
 
-_BEYOND_ASCII = re.compile(r"([^\x00-\x7f]+)")
+_BEYOND_ASCII = re.compile(rb"([\x80-\xff][\x80-\xff]*)")
 _SEPARATOR = "\x1e"
 
 
@@ -25,8 +25,8 @@ def _fold_letter(char: str) -> str:
 
 
 @lru_cache(maxsize=1 << 14)
-def _fold_run(run: str) -> str:
-    return "".join(map(_fold_letter, run))
+def _fold_run(run: bytes) -> bytes:
+    return "".join(map(_fold_letter, run.decode())).encode()
 
 
 def _fold_char(char: str) -> str:
@@ -49,9 +49,12 @@ _ASCII_DROPPED = _DROPPED.encode("ascii", "ignore")
 
 def fold_all(texts: Sequence[str]) -> list[str]:
     """Fold many headings as one long text, which is several times quicker than one by one."""
-    runs = _BEYOND_ASCII.split(_SEPARATOR.join(texts))
+    # As bytes, ASCII is folded at one stroke, and what is left is a few runs of other letters.
+    runs = _BEYOND_ASCII.split(_SEPARATOR.join(texts).encode().translate(_ASCII, _ASCII_DROPPED))
     runs[1::2] = map(_fold_run, runs[1::2])
-    folded = b" ".join("".join(runs).encode().translate(_ASCII, _ASCII_DROPPED).split())
+    folded = b"".join(runs)
+    while b"  " in folded:
+        folded = folded.replace(b"  ", b" ")
     keys = map(str.strip, folded.decode().split(_SEPARATOR))
     # A name such as "!!!" is all punctuation, and still is a name.
     return [key or text for key, text in zip(keys, texts, strict=False)]
@@ -59,4 +62,4 @@ def fold_all(texts: Sequence[str]) -> list[str]:
 
 def fold(text: str) -> str:
     """`Müller, Hans-Jürgen (1901-)` gives `muller hans jurgen 1901`."""
-    return fold_all([text.replace(_SEPARATOR, " ")])[0]
+    return fold_all([text.replace(_SEPARATOR, " ").encode(errors="replace").decode()])[0]

@@ -31,11 +31,15 @@ class Place:
         self._pattern = re.compile(found[3]) if found[3] else None
 
     def values(self, record: Record) -> list[str]:
-        if self.tag[1:] == "XX":
-            pairs = zip(record.tags, record.fields, strict=True)
-            fields = [data for tag, data in pairs if tag[0] == self.tag[0]]
+        tag, tags = self.tag, record.tags
+        if tag in tags:
+            fields = record.all(tag)
+        elif tag[1:] == "XX":
+            fields = [
+                data for own, data in zip(tags, record.fields, strict=True) if own[0] == tag[0]
+            ]
         else:
-            fields = record.all(self.tag)
+            return []
         if pattern := self._pattern:
             fields = [data for data in fields if pattern.search(data.replace(SUBFIELD, "$"))]
         return self._subfield.findall("\x1f\x1e".join(fields)) if self._subfield else fields
@@ -51,11 +55,18 @@ class Identifiers:
         self._record_uri = [Place(place) for place in profile.record_uri]
 
     def aliases_of(self, record: Record) -> list[tuple[str, str]]:
-        places = [place for place in self._aliases if place.tag in record.tags]
-        return [(place.tag, value) for place in places for value in place.values(record)]
+        found = []
+        for place in self._aliases:
+            if place.tag in record.tags:
+                for value in place.values(record):
+                    found.append((place.tag, value))
+        return found
 
     def former_of(self, record: Record) -> list[str]:
-        return [value for place in self._former for value in place.values(record)]
+        found = []
+        for place in self._former:
+            found += place.values(record)
+        return found
 
     def own_uri(self, record: Record) -> str | None:
         for place in self._record_uri:

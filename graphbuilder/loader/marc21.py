@@ -1,6 +1,7 @@
 """MARC 21 authority records as rows."""
 
 import re
+from functools import lru_cache
 
 from graphbuilder.loader.base import Handler, Loader
 from graphbuilder.loader.current import Current, Identity, Pairs
@@ -34,6 +35,14 @@ _DISPLAY = {"a": "suppressed", "b": "noted", "c": "noted", "d": "noted"}
 _NUMBERS, _ENTRY_NUMBERS = (re.compile(f"\x1f([{codes}])([^\x1f]*)") for codes in ("01", "01w"))
 
 
+@lru_cache(maxsize=4096)
+def _description(coded: str, origin: str | None) -> tuple[str, str | None, str | None]:
+    """A record's type, subject system and language, from its 008/09-11 and its 040."""
+    system = subfield(origin, "f") if coded[2:] in "z|" else _THESAURI.get(coded[2:])
+    language = language_subtag(subfield(origin, "b"))
+    return _TYPES.get(coded[:1], "authority"), system and system.strip().lower(), language
+
+
 class Marc21Loader(Loader):
     blocks = {"1": "authorized", "4": "variant", "5": "tracing", "7": "parallel"}
     notes = {
@@ -56,23 +65,21 @@ class Marc21Loader(Loader):
         return special.get(tag) or super().handler(tag)
 
     def identify(self, record: Record) -> Identity:
-        fixed, origin = record.first("008") or "", record.first("040")
-        system = subfield(origin, "f") if fixed[11:12] in "z|" else _THESAURI.get(fixed[11:12])
-        language = language_subtag(subfield(origin, "b"))
+        fixed = record.first("008") or ""
+        kind, system, language = _description(fixed[9:12], record.first("040"))
         identifier = (
             record.first("001")
             or subfield(record.first("024"), "a")
             or subfield(record.first("024"), "0")
             or subfield(record.first("010"), "a")
         )
-        kind = _TYPES.get(fixed[9:10], "authority")
         if not fixed and not {"260", "664", "666"}.isdisjoint(record.tags):
             kind = "reference"
         return Identity(
             printable(identifier or "").strip() or None,
             kind,
             record.leader[5] in "dsxo",
-            system.strip().lower() if system and self.profile.subject_system else None,
+            system if self.profile.subject_system else None,
             language,
             language,
         )
@@ -81,9 +88,9 @@ class Marc21Loader(Loader):
         found = []
         if number := record.first("001"):
             found.append(("003", f"({(record.first('003') or '').strip()}){number.strip()}"))
-        if number := subfield(record.first("010"), "a"):
+        if "010" in record.tags and (number := subfield(record.first("010"), "a")):
             found.append(("010", f"(DLC){number.strip()}"))
-        for data in record.all("024"):
+        for data in record.all("024") if "024" in record.tags else ():
             value, source = subfield(data, "a"), subfield(data, "2")
             if value and source and source != "uri":
                 found.append(("024", f"({source}){value}"))
@@ -157,12 +164,18 @@ class Marc21Loader(Loader):
     def targets(self, pairs: Pairs, role: str) -> list[str]:
         found = self.local_targets(pairs) if self.profile.local_link else []
         wanted = "w" if role == "entry" else "0"
-        return found + [printable(v).strip() for code, v in pairs if code == wanted and v.strip()]
+        for code, value in pairs:
+            if code == wanted and (identifier := printable(value).strip()):
+                found.append(identifier)
+        return found
 
     def lookups(self, identifiers: list[str], role: str) -> list[str]:
         # A record with no 003 does not say whose number its 001 is, so any agency's may be.
-        unowned = ["()" + value.partition(")")[2] for value in identifiers if value[0] == "("]
-        return super().lookups(identifiers, role) + list(map(self.identifiers.key, unowned))
+        found = super().lookups(identifiers, role)
+        for identifier in identifiers:
+            if identifier[0] == "(":
+                found.append("()" + identifier.partition(")")[2].replace(" ", "").lower())
+        return found
 
     def thing_uri(self, data: str) -> str | None:
         return web_uri(subfield(data, "1") or "") if "\x1f1" in data else None

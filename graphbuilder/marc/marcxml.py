@@ -54,6 +54,7 @@ def _parser() -> etree.XMLParser:
     return etree.XMLParser(
         resolve_entities=False,
         no_network=True,
+        remove_blank_text=True,
         remove_comments=True,
         remove_pis=True,
         collect_ids=False,
@@ -131,8 +132,9 @@ class MarcXml(Serialisation):
             raw = self._without_header(raw)
         record = Record(BLANK_LEADER, [], [], harvested_as)
         tags, fields = record.tags, record.fields
+        # Attributes are named in bytes, which lxml then need not encode for every call.
         for element in self._element(decoding.decode(raw), decoding):
-            tag = element.get("tag")
+            tag = element.get(b"tag")
             if tag is None:
                 if not element.tag.endswith("leader"):
                     raise UnreadableError(f"a <{etree.QName(element).localname}> has no tag")
@@ -146,9 +148,9 @@ class MarcXml(Serialisation):
             if not len(element) and not element.tag.endswith("datafield"):
                 fields.append(element.text or "")
                 continue
-            data = (element.get("ind1") or " ")[0] + (element.get("ind2") or " ")[0]
+            data = (element.get(b"ind1") or " ")[0] + (element.get(b"ind2") or " ")[0]
             for part in element:
-                code = part.get("code")
+                code = part.get(b"code")
                 if code is None or len(code) != 1 or len(part):
                     raise UnreadableError(
                         f"a subfield of {tag} has no one-letter code, or has markup"

@@ -17,6 +17,8 @@ BLANK_LEADER = " " * 24
 #: `02␟aKone␟cEspoo` gives ["02", "a", "Kone", "c", "Espoo"].
 split_field = re.compile("\x1f([^\x1f]?)").split
 
+_SUBFIELDS = re.compile("\x1f([^\x1f])([^\x1f]*)")
+
 #: A record after a change: the index of a field that stays, or a new tag and its data.
 Revision = Sequence[int | tuple[str, str]]
 
@@ -88,7 +90,7 @@ def indicators(data: str) -> str:
 
 
 def subfields(data: str) -> list[tuple[str, str]]:
-    return [(part[0], part[1:]) for part in data.split(SUBFIELD)[1:] if part]
+    return _SUBFIELDS.findall(data)
 
 
 def subfield(data: str | None, code: str) -> str | None:
