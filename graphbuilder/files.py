@@ -14,6 +14,7 @@ from graphbuilder.errors import OutputError
 
 PathLike = str | os.PathLike[str]
 Destination = PathLike | IO[bytes]
+_STAGE = ".graphbuilder-"
 
 
 @contextmanager
@@ -22,7 +23,7 @@ def staged_folder(folder: Path) -> Iterator[Path]:
     created = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        stage = Path(tempfile.mkdtemp(prefix=".graphbuilder-", dir=folder))
+        stage = Path(tempfile.mkdtemp(prefix=_STAGE, dir=folder))
         try:
             yield stage
             moves = {
@@ -41,7 +42,8 @@ def staged_folder(folder: Path) -> Iterator[Path]:
             if created and not any(folder.iterdir()):
                 folder.rmdir()
     except OSError as error:
-        raise OutputError(f"{folder}: cannot write there: {error.strerror or error}") from error
+        named = str(folder).partition(os.sep + _STAGE)[0]
+        raise OutputError(f"{named}: cannot write there: {error.strerror or error}") from error
 
 
 @contextmanager

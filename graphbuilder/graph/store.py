@@ -1,12 +1,13 @@
 """The database that holds a graph, whether it was just read or was saved earlier."""
 
+import errno
 import json
 import re
 import shutil
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -176,7 +177,7 @@ class Store:
         types = dict(column.split() for column in columns.split(", "))
         self.rows(
             f"""CREATE OR REPLACE TABLE {table} AS
-            SELECT row.* FROM unnest(from_json(?, {literal(json.dumps([types]))})) AS listed(row)""",
+            SELECT row.* FROM unnest(from_json(?, {literal(json.dumps([types]))})) listed(row)""",
             json.dumps([dict(zip(types, row, strict=True)) for row in rows]),
         )
 
@@ -234,8 +235,13 @@ class Store:
                 for table in (*TABLES, "settings"):
                     self.run(f"CREATE TABLE copy.{table} AS FROM memory.{table}")
                 self.run("CHECKPOINT copy")
-            finally:
-                self.run("DETACH copy")
+            except BaseException as error:
+                with suppress(OutputError):  # it tries to write too, and would hide the cause
+                    self.run("DETACH copy")
+                if isinstance(error, OutputError):
+                    raise OSError(errno.EIO, str(error).rpartition(": ")[2]) from error
+                raise
+            self.run("DETACH copy")
 
     def open_saved(self, path: Path) -> None:
         try:

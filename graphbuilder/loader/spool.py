@@ -101,6 +101,7 @@ def read_inputs(
     total = None if None in sizes else sum(filter(None, sizes))
     under_way: deque[tuple[int, Chunk]] = deque()
     done = 0
+    progress(done, total)
 
     def tasks() -> Iterator[Task]:
         number = 0
