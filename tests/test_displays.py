@@ -243,3 +243,13 @@ def test_show_finds_a_record_by_any_form_and_offers_near_matches(clean):
             match=r'Near matches: "Skłodowska, Maria \(1867-1934\)" \(sklodowska\)',
         ):
             graphbuilder.show(clean, heading=near)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["earlier-name", "broader", "pseudonym", "secular-name", "married-name", "absorbed-place"],
+)
+def test_a_french_phrase_leads_to_the_inverse(name):
+    french, inverse = built_in_wordings()["fr"].relations, standard_relations()[name].inverse[0]
+    assert french[name]["phrase"] == french[inverse]["label"]
+    assert french[inverse]["phrase"] == french[name]["label"]

@@ -1,9 +1,12 @@
 """MARC 21 authority records, and catalogues in both dialects."""
 
+import csv
+
 import pytest
-from helpers import found, output, references, rows
+from helpers import found, output, references, rows, shared
 
 import graphbuilder
+from graphbuilder.vocabulary.relations import standard_relations
 
 BIB = "LDR 00000nam#a2200000###4500\n"
 
@@ -194,3 +197,11 @@ def test_linking_entries(load):
         ("missing-reciprocal", f"bib:a{tag}", f"bib:b{tag}") for tag in expecting
     )
     assert rows(graph, "SELECT count(*) FROM links WHERE target IS NULL") == [(0,)]
+
+
+def test_gnd_codes_have_the_ontologys_properties():
+    with shared("reference/gnd-4-codes.tsv").open(encoding="utf-8") as file:
+        known = {(row["code"], row["property"]) for row in csv.DictReader(file, delimiter="\t")}
+    relations = standard_relations().values()
+    ours = {(code, r.rdf) for r in relations for code in r.codes if r.rdf.startswith("gndo:")}
+    assert len(ours) > 20 and ours <= known

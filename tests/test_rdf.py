@@ -330,16 +330,9 @@ def test_awkward_text_comes_back_unchanged():
     fields = [
         pymarc.Field(tag, pymarc.Indicators(" ", " "), parts) for tag in ("250", "300", "515")
     ]
-    texts = written(
-        graphbuilder.load(
-            [
-                pymarc.Record(
-                    fields=[pymarc.Field("001", data=text), *fields],
-                    leader="00000nx   2200000   4500",
-                )
-            ]
-        )
-    )
+    record = pymarc.Record(leader="00000nx   2200000   4500")
+    record.add_field(pymarc.Field("001", data=text), *fields)
+    texts = written(graphbuilder.load([record]))
     require_same_triples(texts)
     graph = rdflib.Graph().parse(data=texts["turtle"], format="turtle")
     assert {p for _, p, o in graph if str(o) == text} >= {
