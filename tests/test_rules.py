@@ -13,6 +13,7 @@ import graphbuilder
 from benchmarks.generate import Generator
 from benchmarks.shapes import SHAPES
 from graphbuilder.resolver import hierarchy
+from graphbuilder.resolver.findings import Check
 from graphbuilder.resolver.rules import RULES
 
 CASES = {
@@ -74,7 +75,7 @@ def test_planted_faults_are_found_and_no_others(tmp_path, dialect, name):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_awkward_shapes(load, shape):
     records, expected = SHAPES[shape](1200)
-    _, counts = graphbuilder.resolver.findings.Check(load("".join(records))._store).overview(1)
+    _, counts = Check(load("".join(records))._store).overview(1)
     assert Counter({rule: count for (rule, _), count in counts.items()}) == expected
 
 

@@ -57,7 +57,7 @@ def load_chunks(tasks: Iterable[Task], jobs: int) -> Generator[Batch, None, None
 
 
 def _start() -> subprocess.Popen[bytes]:
-    # In a session of its own, a worker does not see Ctrl-C; it ends when its input does.
+    # In a process group of its own, a worker does not see Ctrl-C; it ends when its input does.
     return subprocess.Popen(
         [sys.executable, "-c", _START, *(path or os.curdir for path in sys.path)],
         stdin=subprocess.PIPE,
