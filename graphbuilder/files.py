@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -15,6 +16,7 @@ from graphbuilder.errors import OutputError
 PathLike = str | os.PathLike[str]
 Destination = PathLike | IO[bytes]
 _STAGE = ".graphbuilder-"
+_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @contextmanager
@@ -95,3 +97,8 @@ def refuse_inputs(outputs: Iterable[Destination], inputs: list[Path]) -> None:
             for path in inputs:
                 if path.exists() and path.samefile(output):
                     raise OutputError(f"{output}: is an input, and inputs are never changed")
+
+
+def printed(text: str) -> str:
+    """Text for a terminal: on one line, and with no control character to act on it."""
+    return _UNSAFE.sub(" ", text)

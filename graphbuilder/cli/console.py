@@ -1,18 +1,17 @@
 """Standard output for results; standard error for notices and progress."""
 
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from graphbuilder.errors import OutputError
-from graphbuilder.files import Destination
+from graphbuilder.files import Destination, printed
 
 
 def tell(text: str) -> None:
     with suppress(OSError):
-        print(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text), file=sys.stderr, flush=True)
+        print(printed(text), file=sys.stderr, flush=True)
 
 
 @contextmanager

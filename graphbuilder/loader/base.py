@@ -195,6 +195,11 @@ class Loader(ABC):
         links.append(
             (*form, link, number, written, lookups, uri, self.thing_uri(data), aside, data)
         )
+        self.check_identifiers(current, index, meaning.role)
+
+    def check_identifiers(self, current: Current, index: int, role: str) -> None:
+        """Report a link's malformed identifiers, where the dialect gives them a form."""
+        return
 
     def lookups(self, identifiers: list[str], role: str) -> list[str]:
         """What to look for among the records' numbers and keys, the best first."""

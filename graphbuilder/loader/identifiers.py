@@ -77,6 +77,8 @@ class Identifiers:
         return None
 
     def _form_of(self, bare: str) -> tuple[re.Match[str], IdentifierForm] | None:
+        if not (self._forms and self._any_form.fullmatch(bare)):
+            return None
         for pattern, form in self._forms:
             if found := pattern.fullmatch(bare):
                 return found, form
@@ -85,7 +87,7 @@ class Identifiers:
     def key(self, identifier: str) -> str:
         """The one spelling in which an identifier is compared."""
         text = _bare(identifier)
-        if self._forms and self._any_form.fullmatch(text) and (known := self._form_of(text)):
+        if known := self._form_of(text):
             text = known[1].key.format(*known[0].groups())
         return text.lower().replace("https://", "http://")
 
@@ -94,7 +96,7 @@ class Identifiers:
         text = _bare(identifier)
         if text.startswith("http"):
             return web_uri(text)
-        return self.spellings(text).get("uri") if self._any_form.fullmatch(text) else None
+        return self.spellings(text).get("uri")
 
     def spellings(self, identifier: str) -> dict[str, str]:
         """Other ways to write an identifier, each with a name that holds across records."""

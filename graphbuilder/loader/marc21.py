@@ -17,7 +17,7 @@ from graphbuilder.loader.marc21_control import (
 )
 from graphbuilder.loader.marc21_linkage import display_order, linkage_faults
 from graphbuilder.loader.notes import Note
-from graphbuilder.loader.rows import Form, LinkMeaning, Meaning
+from graphbuilder.loader.rows import LinkMeaning, Meaning
 from graphbuilder.marc.record import Record, subfield, subfields
 from graphbuilder.vocabulary.codes import language_subtag, language_tag
 from graphbuilder.vocabulary.headings import kinds
@@ -183,17 +183,8 @@ class Marc21Loader(Loader):
     def institution(self, data: str) -> str | None:
         return printable(subfield(data, "5") or "") or None if "\x1f5" in data else None
 
-    def add_link(
-        self,
-        current: Current,
-        form: Form,
-        link: LinkMeaning,
-        identifiers: list[str],
-        aside: str | None = None,
-    ) -> None:
-        super().add_link(current, form, link, identifiers, aside)
-        _, index, _, _, _, meaning = form
-        numbers = _ENTRY_NUMBERS if meaning.role == "entry" else _NUMBERS
+    def check_identifiers(self, current: Current, index: int, role: str) -> None:
+        numbers = _ENTRY_NUMBERS if role == "entry" else _NUMBERS
         for code, value in numbers.findall(current.record.fields[index]):
             if faults := identifier_faults(code, value.strip()):
                 current.add_faults(index, faults)

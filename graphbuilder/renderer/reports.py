@@ -1,13 +1,13 @@
 """Findings as text, JSON Lines, CSV, a workbook or a page."""
 
 import json
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from operator import attrgetter
 from typing import IO
 
+from graphbuilder.files import printed
 from graphbuilder.graph.intake import counted, describe_sources
 from graphbuilder.graph.nodes import stored_record
 from graphbuilder.graph.store import Store
@@ -26,7 +26,6 @@ _FIELDS_ON_A_PAGE = 60
 _RATES_ON_A_TERMINAL = 12
 _LEFT_ON_A_TERMINAL = 10
 _cells = attrgetter(*COLUMNS)
-_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 #: Findings by rule and severity.
 Counts = Counter[tuple[str, str]]
@@ -70,11 +69,6 @@ def _counting(check: Check, counts: Counts) -> Iterator[Finding]:
     for finding in check:
         counts[finding.rule, finding.severity] += 1
         yield finding
-
-
-def printed(text: str) -> str:
-    """Text for a terminal: on one line, and with no control character to act on it."""
-    return _UNSAFE.sub(" ", text)
 
 
 def _finding_lines(findings: Iterable[Finding], totals: Counter[str]) -> Iterator[str]:
