@@ -4,6 +4,11 @@
 class GraphbuilderError(Exception):
     """The base class; the message is one line that names the place and the cause."""
 
+    def __init__(self, message: object = "", *more: object) -> None:
+        super().__init__(str(message), *more)
+        #: The Message that the text was made from.
+        self.message = message
+
 
 class InputError(GraphbuilderError):
     """An input is missing, is not MARC, or passes a limit."""

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from graphbuilder.errors import OutputError
+from graphbuilder.vocabulary.messages import Message
 
 PathLike = str | os.PathLike[str]
 Destination = PathLike | IO[bytes]
@@ -35,7 +36,7 @@ def staged_folder(folder: Path) -> Iterator[Path]:
             }
             for target in moves.values():
                 if target.is_dir():
-                    raise OutputError(f"{target}: is a folder, and a file was to be written")
+                    raise OutputError(Message("output.is-a-folder", file=target))
             for made, target in moves.items():
                 target.parent.mkdir(parents=True, exist_ok=True)
                 made.replace(target)
@@ -45,21 +46,25 @@ def staged_folder(folder: Path) -> Iterator[Path]:
                 folder.rmdir()
     except OSError as error:
         named = str(folder).partition(os.sep + _STAGE)[0]
-        raise OutputError(f"{named}: cannot write there: {error.strerror or error}") from error
+        raise OutputError(
+            Message("output.folder-unwritable", folder=named, cause=error.strerror or str(error))
+        ) from error
 
 
 @contextmanager
 def staged_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `path` when the block succeeds."""
     if path.is_dir():
-        raise OutputError(f"{path}: is a folder, and a file was to be written")
+        raise OutputError(Message("output.is-a-folder", file=path))
     if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
         try:
             yield path
         except BrokenPipeError:
             raise
         except OSError as error:
-            raise OutputError(f"{path}: cannot write: {error.strerror}") from error
+            raise OutputError(
+                Message("output.unwritable", file=path, cause=error.strerror)
+            ) from error
         return
     final = path.resolve() if path.is_symlink() else path
     with staged_folder(final.parent) as stage:
@@ -96,7 +101,7 @@ def refuse_inputs(outputs: Iterable[Destination], inputs: list[Path]) -> None:
         if isinstance(output, str | os.PathLike) and Path(output).is_file():
             for path in inputs:
                 if path.exists() and path.samefile(output):
-                    raise OutputError(f"{output}: is an input, and inputs are never changed")
+                    raise OutputError(Message("output.is-an-input", file=output))
 
 
 def printed(text: str) -> str:

@@ -13,7 +13,7 @@ from graphbuilder.graph.intake import take_in
 from graphbuilder.graph.store import Store, is_saved_graph
 from graphbuilder.loader.spool import Progress, Spool, read_inputs
 from graphbuilder.marc.inputs import find_inputs
-from graphbuilder.marc.marcjson import input_from_records
+from graphbuilder.marc.serialisations.marcjson import input_from_records
 from graphbuilder.renderer import reports
 from graphbuilder.renderer.displays import Displays
 from graphbuilder.renderer.rdf.writer import LinkedData

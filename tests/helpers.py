@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import graphbuilder
-from graphbuilder.marc.decoder import Decoder
-from graphbuilder.marc.serialisations import SERIALISATIONS
+from graphbuilder.marc.charsets.decoder import Decoder
+from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"

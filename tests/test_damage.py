@@ -10,7 +10,7 @@ from helpers import SAMPLES, parse, serialise
 import graphbuilder
 from graphbuilder.loader.chunks import Task, load_chunk
 from graphbuilder.marc import inputs, source
-from graphbuilder.marc.serialisations import SERIALISATIONS
+from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 from graphbuilder.vocabulary.profiles import PLAIN, built_in_profile
 
 THREE = parse(
@@ -188,14 +188,14 @@ def test_corruption_never_raises_and_never_loses_a_record_in_silence(name):
     for _ in range(120):
         batch = loaded(name, mutated(pick, data), pick.choice([None, "iso5426", "marc8"]))
         read = len(batch.tables.get("records", ()))
-        assert read + len(batch.skipped) == batch.present
+        assert read + len(batch.tally.unread) == batch.tally.present
         assert read >= len(records) - 2
         # In these, cutting out a record's first lines leaves no trace that it began there.
         unmarked = name in ("line notation", "yaz-marcdump listing", "MarcEdit text")
-        assert read >= len(records) - unmarked or batch.skipped or batch.remarks
+        assert read >= len(records) - unmarked or batch.tally.unread or batch.tally.remarks
     for cut in pick.sample(range(len(data)), 30):
         batch = loaded(name, data[:cut])
-        assert len(batch.tables.get("records", ())) + len(batch.skipped) == batch.present
+        assert len(batch.tables.get("records", ())) + len(batch.tally.unread) == batch.tally.present
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from helpers import output, references
 
 import graphbuilder
 from graphbuilder.loader.headings import Punctuator
-from graphbuilder.marc.notation import LineNotation
+from graphbuilder.marc.serialisations.notation import LineNotation
 from graphbuilder.vocabulary.phrases import built_in_wordings
 from graphbuilder.vocabulary.profiles import built_in_profile
 from graphbuilder.vocabulary.relations import standard_relations

@@ -9,8 +9,8 @@ from helpers import SAMPLES, found, parse, program, serialise, shared, stored
 
 import graphbuilder
 from benchmarks.generate import Generator, as_iso2709
-from graphbuilder.marc.notation import notation
-from graphbuilder.marc.serialisations import SERIALISATIONS
+from graphbuilder.marc.serialisations.notation import notation
+from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 
 TWO = """
 LDR 00000nx##b2200000###450#

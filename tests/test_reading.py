@@ -15,10 +15,10 @@ from helpers import SAMPLES, found, output, parse, program, rows, serialise, sto
 
 import graphbuilder
 from graphbuilder.marc import source
-from graphbuilder.marc.charsets import find_charset
-from graphbuilder.marc.decoder import Decoder
+from graphbuilder.marc.charsets.decoder import Decoder
+from graphbuilder.marc.charsets.sets import find_charset
 from graphbuilder.marc.record import Record
-from graphbuilder.marc.serialisations import SERIALISATIONS
+from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 
 LATIN = """
 LDR 00000nx##b2200000###450#

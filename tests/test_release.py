@@ -21,7 +21,7 @@ from graphbuilder.vocabulary.profiles import Profile
 from graphbuilder.vocabulary.relations import Relation, standard_relations
 
 HERE = Path(__file__).parent
-LAYERS = "errors files formats vocabulary marc loader graph resolver renderer pipeline mending api web cli __main__".split()
+LAYERS = "errors vocabulary files formats marc loader graph resolver renderer pipeline mending api web cli __main__".split()
 
 
 def surface(graph):

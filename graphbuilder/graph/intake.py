@@ -4,7 +4,7 @@ from graphbuilder.errors import InputError
 from graphbuilder.graph.store import Store, read_parquet
 from graphbuilder.loader.rows import CHUNK_BITS, COLUMNS
 from graphbuilder.loader.spool import Spool
-from graphbuilder.marc.charsets import charset_name
+from graphbuilder.marc.charsets.sets import charset_name
 from graphbuilder.vocabulary.headings import DIALECT_NAMES
 
 _RECORDS = f"""

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from graphbuilder.loader.faults import Fault
 from graphbuilder.loader.identifiers import web_uri
 from graphbuilder.loader.rows import Rows
-from graphbuilder.marc.notation import notation
 from graphbuilder.marc.record import (
     Record,
     indicators,
     join_field,
     subfields,
 )
+from graphbuilder.marc.serialisations.notation import notation
 
 Pairs = list[tuple[str, str]]
 

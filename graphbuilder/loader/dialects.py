@@ -1,12 +1,11 @@
 """Which format a record is in, and whose profile fits a file."""
 
 import re
-from collections import Counter
 
 from graphbuilder.loader.identifiers import Place
-from graphbuilder.loader.unimarc_control import Defaults
 from graphbuilder.marc.record import SUBFIELD, Record, UnreadableError, subfield
 from graphbuilder.vocabulary.headings import MARC21, UNIMARC
+from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import BUILT_IN, PLAIN, Profile, built_in_profile
 
 _BIBLIOGRAPHIC_TYPES = "abcdefgijklmoprt"
@@ -41,7 +40,9 @@ def classify(record: Record) -> tuple[str, bool]:
     if code == "z" and len(record.first("008") or "") > 32:
         return MARC21, True
     if code in _OTHER_FORMATS or (code in "xy" and "852" in tags and "004" in tags):
-        raise UnreadableError(f"it is a MARC 21 {_OTHER_FORMATS.get(code, 'holdings')} record")
+        raise UnreadableError(
+            Message("damage.other-format", format=_OTHER_FORMATS.get(code, "holdings"))
+        )
     title = record.first("245") or ""
     if title and code not in "xyz" and not re.search("\x1f[1t]", title):
         return MARC21, False
@@ -73,7 +74,7 @@ def _is_unimarc_resource(record: Record, code: str) -> bool:
 def recognise_profiles(sample: list[Record]) -> dict[str, Profile]:
     """For each dialect among the authority records, the first profile that fits half of them."""
     by_dialect: dict[str, list[Record]] = {}
-    for record, (dialect, authority) in _classified(sample):
+    for record, (dialect, authority) in classified(sample):
         if authority:
             by_dialect.setdefault(dialect, []).append(record)
     chosen = {}
@@ -103,22 +104,11 @@ def _half_fit(signatures: list[list[Place]], records: list[Record]) -> bool:
     return 2 * fitting >= len(records)
 
 
-def declared_charset(sample: list[Record]) -> str | None:
-    """The character set that most records claim: in 100 $a, or for MARC 21 in leader/09."""
-    claims = Counter(
-        Defaults.read(record.first("100")).charset
-        if dialect == UNIMARC
-        else {"a": "utf-8", " ": "marc8" if record.leader.strip() else None}.get(record.leader[9])
-        for record, (dialect, _) in _classified(sample)
-    )
-    return claims.most_common(1)[0][0] if claims else None
-
-
-def _classified(sample: list[Record]) -> list[tuple[Record, tuple[str, bool]]]:
-    classified = []
+def classified(sample: list[Record]) -> list[tuple[Record, tuple[str, bool]]]:
+    found = []
     for record in sample:
         try:
-            classified.append((record, classify(record)))
+            found.append((record, classify(record)))
         except UnreadableError:
             continue  # the load proper reports it
-    return classified
+    return found

@@ -1,6 +1,6 @@
 """Reading every input into Parquet files, one for each kind of row, for the graph to query."""
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
@@ -8,15 +8,13 @@ from pathlib import Path
 
 from graphbuilder.errors import InputError, OutputError
 from graphbuilder.loader.chunks import Batch, Task
-from graphbuilder.loader.dialects import declared_charset, recognise_profiles
+from graphbuilder.loader.claims import declared_charset
+from graphbuilder.loader.dialects import recognise_profiles
 from graphbuilder.loader.pool import load_chunks
 from graphbuilder.loader.rows import COLUMNS, to_arrow
-from graphbuilder.marc.charsets import UTF8, charset_name
-from graphbuilder.marc.evidence import is_utf8
 from graphbuilder.marc.inputs import Input
-from graphbuilder.marc.iso2709 import Iso2709
-from graphbuilder.marc.marcxml import MarcXml
 from graphbuilder.marc.source import Chunk, NotMarcError, Source
+from graphbuilder.marc.tally import FileTally
 from graphbuilder.vocabulary.profiles import PLAIN, Profile, built_in_profile
 
 #: Told the bytes read so far, and the total when that is known.
@@ -25,51 +23,8 @@ _FREE_TEXT = {"fields", "tags", "text", "key", "heading", "id", "data", "uri", "
 
 
 @dataclass
-class SourceReport:
-    """What came of reading one file."""
-
-    source: Source
-    profiles: dict[str, Profile]
-    present: int = 0
-    skipped: int = 0
-    line_ends: int = 0
-    remarks: dict[str, tuple[int, int]] = field(default_factory=dict)
-    charsets: Counter[str] = field(default_factory=Counter)
-    last_bytes: bytes = b""
-    #: Whether the text has been through the wrong character set, here or before.
-    is_garbled: bool = False
-
-    @property
-    def charset(self) -> str:
-        source = self.source
-        found = self.charsets.most_common(1)
-        return source.wide or source.forced or (found[0][0] if found else UTF8)
-
-    def notices(self) -> Iterator[str]:
-        source, name = self.source, self.source.input.name
-        for remark, (count, first) in self.remarks.items():
-            more = f" and {count - 1:,} more" if count > 1 else ""
-            yield f"{name}: record {first}{more}: {remark}"
-        read = " and ".join(charset_name(charset) for charset in sorted(self.charsets))
-        # Only in ISO 2709 does the record's claim decide anything; elsewhere it is a leftover.
-        claim = source.declared if isinstance(source.serialisation, Iso2709) else None
-        claim = source.declared if source.declared != "marc8" else claim
-        if not (source.forced or source.wide) and self.charsets:
-            if claim and set(self.charsets) != {claim}:
-                yield (
-                    f"{name}: the records declare {charset_name(claim)} but the bytes are {read},"
-                    " and were read so; --encoding overrides this"
-                )
-            elif not claim and set(self.charsets) != {UTF8}:
-                yield f"{name}: read as {read}; if that is wrong, name the set with --encoding"
-        if self.is_garbled and source.forced not in (None, UTF8):
-            yield f"{name}: is valid UTF-8, so --encoding {source.forced} is probably wrong"
-        elif self.is_garbled:
-            yield f'{name}: has text such as "Ã©", a sign that it was converted to UTF-8 twice'
-        ending = self.last_bytes.rstrip()
-        xml = isinstance(source.serialisation, MarcXml)
-        if source.cut_off or (xml and self.present > 1 and ending.endswith(b"record>")):
-            yield f"{name}: ends before it should; records may be missing from its end"
+class SourceReport(FileTally):
+    profiles: dict[str, Profile] = field(default_factory=dict)
 
 
 @dataclass
@@ -136,7 +91,7 @@ def read_inputs(
         cause = "the disk is full" if "space" in str(error) else error.strerror or error
         raise OutputError(f"{folder.parent}: cannot write temporary files: {cause}") from error
     for report in spool.reports:
-        spool.notices += report.notices()
+        spool.notices += map(str, report.notices())
     return spool
 
 
@@ -155,7 +110,7 @@ def _survey(
             continue
         sample = source.sample()
         source.declared = declared_charset(sample)
-        spool.reports.append(SourceReport(source, recognise_profiles(sample)))
+        spool.reports.append(SourceReport(source, profiles=recognise_profiles(sample)))
     if not spool.reports:
         raise refused[0] if refused else InputError("no input was given")
     spool.notices += [f"{error}; passed over" for error in refused]
@@ -170,26 +125,8 @@ def _survey(
 
 
 def _account(spool: Spool, index: int, chunk: Chunk, batch: Batch) -> None:
-    """Place a batch in its file, now that all the batches before it have been counted."""
     report = spool.reports[index]
-    source, first = report.source, report.present + 1
-    spool.chunks.append((index, first, chunk.offset))
-    skipped = []
-    for number, start, line, cause in batch.skipped:
-        place = f"byte {chunk.offset + start + len(source.bom)}"
-        if source.serialisation.has_lines:
-            place = f"line {report.line_ends + line + 1}"
-        skipped.append((index, first + number, place, cause))
-    if skipped:
-        batch.tables["skipped"] = to_arrow("skipped", skipped)
-    for remark, (count, number) in batch.remarks.items():
-        before, earliest = report.remarks.get(remark, (0, first + number))
-        report.remarks[remark] = before + count, earliest
-    report.present += batch.present
-    report.skipped += len(skipped)
-    report.line_ends += batch.line_ends
-    report.charsets += batch.charsets
-    report.last_bytes = (report.last_bytes + chunk.data[-200:])[-200:]
-    if not chunk.offset:
-        overruled = source.forced not in (None, UTF8) and not chunk.data.isascii()
-        report.is_garbled = is_utf8(chunk.data) if overruled else "Ã©".encode() in chunk.data
+    spool.chunks.append((index, report.present + 1, chunk.offset))
+    if skipped := report.add(chunk, batch.tally):
+        rows = [(index, number, str(place), str(cause)) for number, place, cause in skipped]
+        batch.tables["skipped"] = to_arrow("skipped", rows)

@@ -13,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from graphbuilder.errors import InputError, OutputError
+from graphbuilder.vocabulary.messages import Message
 
 BLOCK = 1 << 22
 #: MARCXML packs about 30 to 1; a bomb packs a thousand to one, or far more.
@@ -41,7 +42,9 @@ class Input:
                 yield from self._read(stream, size, most)
         except (OSError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
             cause = getattr(error, "strerror", None) or error
-            raise InputError(f"{self.name}: cannot be read: {cause}") from error
+            raise InputError(
+                Message("input.unreadable", file=self.name, cause=str(cause))
+            ) from error
 
     def _open(self, stack: ExitStack) -> IO[bytes]:
         stream: IO[bytes] = stack.enter_context(self.path.open("rb"))
@@ -66,8 +69,7 @@ class Input:
                 most -= len(piece)
                 if most < 0:
                     raise InputError(
-                        f"{self.name}: unpacks to more than {MOST_EXPANSION} times its size;"
-                        " if it is genuine, unpack it first"
+                        Message("input.overpacked", file=self.name, times=MOST_EXPANSION)
                     )
                 if held == size:
                     yield b"".join(pieces)
@@ -106,8 +108,9 @@ def find_inputs(names: Iterable[str], scratch: Path) -> list[Input]:
             else:
                 inputs += _members(Input(shown, path, path.name))
         except (OSError, zipfile.BadZipFile) as error:
-            cause = getattr(error, "strerror", None) or f"the zip file is damaged ({error})"
-            raise InputError(f"{shown}: {cause}") from error
+            if cause := getattr(error, "strerror", None):
+                raise InputError(Message("input.inaccessible", file=shown, cause=cause)) from error
+            raise InputError(Message("input.damaged-zip", file=shown, cause=str(error))) from error
     return inputs
 
 
@@ -121,7 +124,9 @@ def _copy_pipe(name: str, copy: Path) -> None:
         try:
             shutil.copyfileobj(pipe, stack.enter_context(copy.open("wb")), BLOCK)
         except OSError as error:
-            raise OutputError(f"{copy.parent}: cannot hold the input: {error.strerror}") from error
+            raise OutputError(
+                Message("input.no-room", folder=copy.parent, cause=error.strerror)
+            ) from error
 
 
 def _is_hidden(parts: Iterable[str]) -> bool:
@@ -135,7 +140,7 @@ def _folder(folder: Path) -> list[Input]:
         if path.is_file() and not _is_hidden(relative.parts):
             inputs += _members(Input(_printable(str(path)), path, str(relative), named=False))
     if not inputs:
-        raise InputError(f"{_printable(str(folder))}: the folder holds no files")
+        raise InputError(Message("input.empty-folder", folder=_printable(str(folder))))
     return inputs
 
 
@@ -147,10 +152,12 @@ def _members(file: Input) -> list[Input]:
         names = sorted(info.filename for info in archive.infolist() if not info.is_dir())
         unpacked = sum(info.file_size for info in archive.infolist())
     if unpacked > FREE_EXPANSION + MOST_EXPANSION * file.path.stat().st_size:
-        raise InputError(f"{file.name}: unpacks to more than {MOST_EXPANSION} times its size")
+        raise InputError(Message("input.overpacked-zip", file=file.name, times=MOST_EXPANSION))
     if "[Content_Types].xml" in names or "mimetype" in names:
         if file.named:
-            raise InputError(f"{file.name}: is not MARC: it looks like an office document")
+            raise InputError(
+                Message("input.not-marc", file=file.name, kind=Message("input.like.office"))
+            )
         return [file]
     members = []
     for name in names:
@@ -159,5 +166,5 @@ def _members(file: Input) -> list[Input]:
             relative = str(Path(file.relative).parent.joinpath(*parts))
             members.append(Input(f"{file.name}/{name}", file.path, relative, name, named=False))
     if not members:
-        raise InputError(f"{file.name}: the zip file holds no files")
+        raise InputError(Message("input.empty-zip", file=file.name))
     return members

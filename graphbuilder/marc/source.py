@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from graphbuilder.errors import InputError
-from graphbuilder.marc.charsets import UTF8, charset_name, find_charset
-from graphbuilder.marc.decoder import Decoder
-from graphbuilder.marc.evidence import Evidence, is_utf8
+from graphbuilder.marc.charsets.decoder import Decoder
+from graphbuilder.marc.charsets.evidence import Evidence, is_utf8
+from graphbuilder.marc.charsets.sets import UTF8, charset_name, find_charset
 from graphbuilder.marc.inputs import BLOCK, Input
-from graphbuilder.marc.marcxml import MarcXml
-from graphbuilder.marc.record import Record, Serialisation, UnreadableError
-from graphbuilder.marc.serialisations import looks_like, recognise
+from graphbuilder.marc.record import Record, UnreadableError
+from graphbuilder.marc.serialisations.base import Serialisation
+from graphbuilder.marc.serialisations.marcxml import MarcXml
+from graphbuilder.marc.serialisations.registry import looks_like, recognise
+from graphbuilder.vocabulary.messages import Message
 
 #: A longer record is skipped. ISO 2709 stops at 99,999 bytes, and XML takes about five times that.
 MOST_RECORD = 1 << 22
@@ -78,9 +80,9 @@ class Source:
             start = raw
         serialisation = recognise(start)
         if re.match(rb"\s*<[^\0]{0,4000}?<!ENTITY", start):
-            raise InputError(f"{file.name}: the XML declares entities, which are never resolved")
+            raise InputError(Message("input.entities", file=file.name))
         if serialisation is None:
-            raise NotMarcError(f"{file.name}: is not MARC: it looks like {looks_like(start)}")
+            raise NotMarcError(Message("input.not-marc", file=file.name, kind=looks_like(start)))
         source.serialisation = serialisation
         if isinstance(serialisation, MarcXml) and not (marked or source.wide):
             source._heed_declaration(start)
@@ -115,8 +117,11 @@ class Source:
                 yield decoder.decode(block).encode(UTF8, "surrogatepass") if decoder else block
             except UnicodeError as error:
                 raise InputError(
-                    f"{self.input.name}: is not valid {charset_name(self.wide or '')};"
-                    " name its character set with --encoding"
+                    Message(
+                        "charset.invalid",
+                        file=self.input.name,
+                        charset=charset_name(self.wide or ""),
+                    )
                 ) from error
 
     def sample(self, most: int = 200) -> list[Record]:
@@ -147,8 +152,12 @@ class Source:
                 buffer, offset = buffer[cut:], offset + cut
             elif len(buffer) > MOST_WITHOUT_BOUNDARY:
                 raise InputError(
-                    f"{self.input.name}: no record ends in the"
-                    f" {MOST_WITHOUT_BOUNDARY >> 20} MB after byte {offset}"
+                    Message(
+                        "input.endless",
+                        file=self.input.name,
+                        megabytes=MOST_WITHOUT_BOUNDARY >> 20,
+                        offset=offset,
+                    )
                 )
 
     def _chunk(self, data: bytes, offset: int) -> Chunk:
@@ -158,11 +167,7 @@ class Source:
             self.legacy = evidence.verdict(self.declared)
             # A few bad bytes are damage, and cost only the records that hold them.
             if not (self.legacy or evidence.mostly_utf8) and len(evidence.words) > 3:
-                raise InputError(
-                    f"{self.input.name}: is not UTF-8, and its bytes do not settle which character"
-                    " set it is in; name it with --encoding (iso5426, iso6937, marc8, cp1252,"
-                    " cp1250, cp1251, ...)"
-                )
+                raise InputError(Message("charset.unsettled", file=self.input.name))
         return Chunk(data, offset, self.forced, self.legacy)
 
 

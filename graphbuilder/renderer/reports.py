@@ -11,7 +11,7 @@ from graphbuilder.files import printed
 from graphbuilder.graph.intake import counted, describe_sources
 from graphbuilder.graph.nodes import stored_record
 from graphbuilder.graph.store import Store
-from graphbuilder.marc.notation import notation
+from graphbuilder.marc.serialisations.notation import notation
 from graphbuilder.renderer.pages import environment
 from graphbuilder.renderer.spreadsheets import Workbook, write_csv
 from graphbuilder.resolver.findings import Check, Finding

@@ -12,10 +12,11 @@ from graphbuilder.errors import ConfigurationError
 from graphbuilder.files import PathLike
 from graphbuilder.graph.store import Store, literal
 from graphbuilder.loader.tracings import CannotWriteError
-from graphbuilder.marc.notation import notation
+from graphbuilder.marc.serialisations.notation import notation
 from graphbuilder.resolver.reciprocity import define_relations
 from graphbuilder.resolver.rules import RULES, named_rules
 from graphbuilder.resolver.suggestions import Hit, Mender
+from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.tables import require_known
 
 
@@ -101,7 +102,7 @@ def _step(name: str) -> "partial[None]":
 
 def require_rule_names(names: Iterable[str], where: str) -> None:
     for name in names:
-        require_known(name, RULES, "rule", where)
+        require_known(name, RULES, Message("settings.what.rule"), where)
 
 
 class Check:

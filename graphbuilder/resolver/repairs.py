@@ -8,8 +8,9 @@ from datetime import UTC, datetime
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.graph.store import Store
 from graphbuilder.loader.tracings import CannotWriteError, Field
-from graphbuilder.marc.notation import notation
-from graphbuilder.marc.record import Record, Revision
+from graphbuilder.marc.record import Record
+from graphbuilder.marc.serialisations.base import Revision
+from graphbuilder.marc.serialisations.notation import notation
 from graphbuilder.resolver.findings import Check
 from graphbuilder.resolver.rules import FAMILIES, named_rules
 from graphbuilder.resolver.suggestions import Hit, Mend, Mender

@@ -7,14 +7,15 @@ from typing import IO
 from graphbuilder.errors import OutputError
 from graphbuilder.graph.nodes import stored_record
 from graphbuilder.graph.store import SourceFile, Store
-from graphbuilder.loader.dialects import declared_charset
-from graphbuilder.marc.charsets import UTF8, find_charset
-from graphbuilder.marc.decoder import Decoder
-from graphbuilder.marc.iso2709 import Iso2709
+from graphbuilder.loader.claims import declared_charset
+from graphbuilder.marc.charsets.decoder import Decoder
+from graphbuilder.marc.charsets.sets import UTF8, find_charset
 from graphbuilder.marc.record import Record, UnreadableError, UnwritableError
-from graphbuilder.marc.serialisations import SERIALISATIONS
+from graphbuilder.marc.serialisations.iso2709 import Iso2709
+from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 from graphbuilder.marc.source import Chunk, Source
 from graphbuilder.resolver.repairs import Repair
+from graphbuilder.vocabulary.messages import Message
 
 #: Where a record starts in its file, its length, and what is to change in it.
 Job = tuple[int, int, Repair]
@@ -86,7 +87,7 @@ def _verify(new: Record, old: Record, repair: Repair) -> None:
     found = iter(zip(new.tags, new.fields, strict=True))
     expected = len(old.tags) + len(repair.added) + ("005" not in old.tags)
     if len(new.tags) != expected or not all(field in found for field in kept):
-        raise UnwritableError("the record would not read back as it was")
+        raise UnwritableError(Message("unwritable.reads-back-wrong"))
 
 
 def write_stored_records(store: Store, number: int, file: SourceFile, stream: IO[bytes]) -> None:

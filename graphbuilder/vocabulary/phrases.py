@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from graphbuilder.errors import ConfigurationError
+from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.relations import Relation
 from graphbuilder.vocabulary.tables import HERE, make_row, read_table, require_known
 
@@ -47,18 +48,20 @@ def built_in_wordings() -> dict[str, Wording]:
 def find_wording(language: str, table: Mapping[str, Relation]) -> Wording:
     """A built-in language by its code, or the user's own by the path of its file."""
     if not language.endswith(".toml"):
-        require_known(language, built_in_wordings(), "language (or name a .toml file)")
+        require_known(language, built_in_wordings(), Message("settings.what.language"))
         return built_in_wordings()[language]
     wording = _read(Path(language))
     for name, words in wording.relations.items():
-        require_known(name, table, "relation", language)
+        require_known(name, table, Message("settings.what.relation"), language)
         for key in words:
-            require_known(key, ("label", "phrase"), "key", f"{language}: {name}")
+            require_known(
+                key, ("label", "phrase"), Message("settings.what.key"), f"{language}: {name}"
+            )
     return wording
 
 
 def _read(path: Path) -> Wording:
     wording = make_row(Wording, read_table(path), str(path))
     if not wording.codes:
-        raise ConfigurationError(f'{path}: "codes" must name a language')
+        raise ConfigurationError(Message("settings.no-language", file=path))
     return wording

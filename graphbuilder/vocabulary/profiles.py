@@ -8,8 +8,16 @@ from typing import Any
 
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.vocabulary.headings import DIALECT_NAMES, MARC21, UNIMARC, TagPattern
+from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.relations import RelationTable, standard_relations, standard_rows
-from graphbuilder.vocabulary.tables import HERE, make_row, read_table, require_known
+from graphbuilder.vocabulary.tables import (
+    HERE,
+    make_row,
+    read_table,
+    require_keys,
+    require_known,
+    require_type,
+)
 
 #: In the order in which they are tried: a Koha file may be full of BnF's records.
 BUILT_IN = ("koha", "idref", "bnf", "ifla", "gnd", "lc", "marc21")
@@ -99,8 +107,13 @@ class Profile:
         ]
         if differing:
             raise ConfigurationError(
-                f"{where}: was built with profile {self.name}, and {other.name} reads records"
-                f" differently ({differing[0]}); give the records themselves"
+                Message(
+                    "settings.profile.reads-differently",
+                    where=where,
+                    built=self.name,
+                    other=other.name,
+                    key=differing[0],
+                )
             )
         return replace(self, **policy)
 
@@ -108,8 +121,13 @@ class Profile:
 def make_profile(settings: dict[str, Any], where: str) -> Profile:
     """Build a profile from complete settings, and refuse one that could not work."""
     profile = make_row(Profile, settings, where)
-    require_known(profile.dialect, DIALECT_NAMES, "dialect", where)
-    require_known(profile.phrase_leads_to, ("record", "traced"), "phrase_leads_to", where)
+    require_known(profile.dialect, DIALECT_NAMES, Message("settings.what.dialect"), where)
+    require_known(
+        profile.phrase_leads_to,
+        ("record", "traced"),
+        Message("settings.what.value", key="phrase_leads_to"),
+        where,
+    )
     for name in (
         *profile.codes.values(),
         *profile.reversed,
@@ -118,12 +136,14 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
         *profile.inverses,
         *(name for names in profile.inverses.values() for name in names),
     ):
-        require_known(name, profile.table, "relation", where)
+        require_known(name, profile.table, Message("settings.what.relation"), where)
     for name in profile.reversed:
         if len(profile.table[name].inverse) != 1:
-            raise ConfigurationError(f'{where}: "{name}" has no one inverse to be reversed to')
+            raise ConfigurationError(
+                Message("settings.profile.not-reversible", where=where, name=name)
+            )
     for severity in profile.severities.values():
-        require_known(severity, (*SEVERITIES, "off"), "severity", where)
+        require_known(severity, (*SEVERITIES, "off"), Message("settings.what.severity"), where)
     for digits, row in profile.punctuation.items():
         make_row(TagPattern, {"kind": "other", **row}, f"{where}: punctuation.{digits}")
     places = [*profile.aliases, *profile.former, *profile.record_uri]
@@ -138,16 +158,18 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
     ):
         for value in values:
             if not re.fullmatch(shape, value):
-                raise ConfigurationError(f'{where}: "{value}" is not written like "{example}"')
+                raise ConfigurationError(
+                    Message("settings.profile.bad-form", where=where, value=value, example=example)
+                )
     for place in places:
         _compile(place.partition(" ")[2], where)
     for form in profile.forms:
         groups = _compile(f"(?:{form.pattern})", where).groups
         try:
             (form.key + form.uri).format(*[""] * groups, ark_check="")
-        except (IndexError, KeyError, ValueError) as error:
+        except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
             raise ConfigurationError(
-                f'{where}: the key or uri of "{form.pattern}" names a group that it lacks'
+                Message("settings.profile.bad-group", where=where, pattern=form.pattern)
             ) from error
     return profile
 
@@ -156,7 +178,9 @@ def _compile(pattern: str, where: str) -> re.Pattern[str]:
     try:
         return re.compile(pattern)
     except re.error as error:
-        raise ConfigurationError(f'{where}: bad pattern "{pattern}": {error}') from error
+        raise ConfigurationError(
+            Message("settings.profile.bad-pattern", where=where, pattern=pattern, cause=str(error))
+        ) from error
 
 
 @cache
@@ -167,7 +191,7 @@ def built_in_profile(name: str) -> Profile:
 def find_profile(name: str) -> Profile:
     """A built-in profile by its name, or the user's own by the path of its file."""
     if name in BUILT_IN or not (name.endswith(".toml") or Path(name).is_file()):
-        require_known(name, BUILT_IN, "profile (or name a .toml file)")
+        require_known(name, BUILT_IN, Message("settings.what.profile"))
         return built_in_profile(name)
     settings = _settings(Path(name))
     if settings["name"] in BUILT_IN:
@@ -178,16 +202,19 @@ def find_profile(name: str) -> Profile:
 def _settings(path: Path, seen: tuple[Path, ...] = ()) -> dict[str, Any]:
     """A file's settings on top of those it extends: lists add up, and tables merge."""
     if path.resolve() in seen:
-        raise ConfigurationError(f"{path}: the profile extends itself")
+        raise ConfigurationError(Message("settings.profile.extends-itself", file=path))
     own = read_table(path)
     parent = own.pop("extends", None)
-    dialect = str(own.get("dialect", UNIMARC))
+    if parent is not None:
+        require_type(parent, str, "extends", str(path))
+    require_keys(Profile, own, str(path))
+    dialect = own.get("dialect", UNIMARC)
     if parent is None and path.parent != HERE / "profiles":
         parent = PLAIN.get(dialect)
     inherited: dict[str, Any] = {}
     if parent is not None:
-        if not str(parent).endswith(".toml"):
-            require_known(str(parent), BUILT_IN, "profile to extend", str(path))
+        if not parent.endswith(".toml"):
+            require_known(parent, BUILT_IN, Message("settings.what.parent-profile"), str(path))
         file = HERE / "profiles" / f"{parent}.toml" if parent in BUILT_IN else path.parent / parent
         inherited = _settings(file, (*seen, path.resolve()))
     settings = inherited | {"name": path.stem} | own

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from graphbuilder.errors import ConfigurationError
+from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.namespaces import expand
 from graphbuilder.vocabulary.tables import HERE, make_row, read_table, require_known
 
@@ -84,19 +85,30 @@ class RelationTable(Mapping[str, Relation]):
 
     def _validate(self, relation: Relation, where: str) -> None:
         if not re.fullmatch(r"[a-z][a-z0-9-]*", relation.name):
-            raise ConfigurationError(f"{where}: a name has small letters, digits and hyphens")
-        require_known(relation.expects, ("inverse", "any", "none"), "value of expects", where)
-        require_known(relation.about, ("thing", "heading"), "value of about", where)
+            raise ConfigurationError(Message("settings.relation.bad-name", where=where))
+        require_known(
+            relation.expects,
+            ("inverse", "any", "none"),
+            Message("settings.what.value", key="expects"),
+            where,
+        )
+        require_known(
+            relation.about, ("thing", "heading"), Message("settings.what.value", key="about"), where
+        )
         for name in filter(None, (*relation.inverse, *relation.accepts, relation.between_agents)):
-            require_known(name, self._rows, "relation", where)
+            require_known(name, self._rows, Message("settings.what.relation"), where)
         for name in relation.inverse:
             if relation.name not in self._rows[name].inverse:
-                raise ConfigurationError(f'{where}: its inverse "{name}" does not lead back to it')
+                raise ConfigurationError(
+                    Message("settings.relation.one-sided-inverse", where=where, name=name)
+                )
         if (relation.expects == "inverse" or relation.smaller_agent) and not relation.inverse:
-            raise ConfigurationError(f"{where}: expects an inverse and names none")
+            raise ConfigurationError(Message("settings.relation.no-inverse", where=where))
         for term in filter(None, (relation.rdf, relation.rdf_parent)):
             if not re.fullmatch(r'https?://[^\s<>"{}|^`\\]+[/#][A-Za-z_][\w-]*', expand(term)):
-                raise ConfigurationError(f'{where}: "{term}" is no URI and has no known prefix')
+                raise ConfigurationError(
+                    Message("settings.relation.bad-term", where=where, term=term)
+                )
 
     def __getitem__(self, name: str) -> Relation:
         return self._rows[name]

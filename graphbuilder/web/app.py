@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException
 from graphbuilder.graph.intake import describe_sources
 from graphbuilder.graph.nodes import near_headings, node_of, stored_record
 from graphbuilder.graph.store import Store, literal
-from graphbuilder.marc.notation import notation
+from graphbuilder.marc.serialisations.notation import notation
 from graphbuilder.renderer.displays import Displays
 from graphbuilder.renderer.pages import TEMPLATES, environment
 from graphbuilder.renderer.rdf.writer import LinkedData

@@ -11,6 +11,7 @@ from graphbuilder.renderer.rdf.syntaxes import SYNTAXES, Syntax
 from graphbuilder.renderer.rdf.terms import NAME, TEXT, Terms, Triple, checked_base
 from graphbuilder.vocabulary.codes import code_list
 from graphbuilder.vocabulary.headings import kinds
+from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.tables import require_known
 
 _BYTES_PER_FIELD = 8_000
@@ -46,7 +47,7 @@ class LinkedData:
     def __init__(
         self, store: Store, base_uri: str | None, model: str = "full", *, infer: bool = False
     ) -> None:
-        require_known(model, says.MODELS, "model")
+        require_known(model, says.MODELS, Message("settings.what.model"))
         self._store = store
         self._models = says.MODELS[: says.MODELS.index(model) + 1]
         self._base = checked_base(base_uri)

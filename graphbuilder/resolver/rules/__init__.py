@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from graphbuilder.resolver.rules import coding, headings, links, reciprocals, structure
 from graphbuilder.resolver.rules.rule import Rule
+from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.tables import require_known
 
 FAMILIES: dict[str, list[Rule]] = {
@@ -21,6 +22,6 @@ def named_rules(names: Iterable[str] | str) -> set[str]:
     chosen = set()
     for written in [names] if isinstance(names, str) else names:
         for name in filter(None, map(str.strip, written.split(","))):
-            require_known(name, [*RULES, *FAMILIES], "rule")
+            require_known(name, [*RULES, *FAMILIES], Message("settings.what.rule"))
             chosen |= {rule.name for rule in FAMILIES[name]} if name in FAMILIES else {name}
     return chosen

@@ -7,15 +7,13 @@ from collections.abc import Iterator
 from graphbuilder.marc.record import (
     BLANK_LEADER,
     FIELD_END,
-    Decoding,
     Record,
-    Revision,
-    Serialisation,
     UnreadableError,
     UnwritableError,
     full_leader,
-    revised,
 )
+from graphbuilder.marc.serialisations.base import Decoding, Revision, Serialisation, revised
+from graphbuilder.vocabulary.messages import Message
 
 LEADER = "LDR"
 _CUT_WINDOW = 1 << 16
@@ -66,7 +64,7 @@ class LineFormat(Serialisation):
             if is_record:
                 yield start, end
             else:
-                decoding.remark("a line of text between records is no field, and was passed over")
+                decoding.remark(Message("damage.lines.passed-over"))
 
     def _records(self, chunk: bytes) -> Iterator[tuple[int, int, bool]]:
         return (stretch for stretch in self._stretches(chunk) if stretch[2])
@@ -131,16 +129,17 @@ class LineFormat(Serialisation):
                 entries.append((tag, [text], [line]))
             elif entries and (idle or self.continues(line)):
                 _, texts, lines = entries[-1]
-                texts += [text] * (not idle)
+                if not idle:
+                    texts.append(text)
                 lines.append(line)
             else:
                 shown = text[:40].decode(errors="replace")
-                raise UnreadableError(f'the line "{shown}" does not start with a tag')
+                raise UnreadableError(Message("damage.lines.no-tag", line=shown))
         return [(tag, self.join(texts), b"".join(lines)) for tag, texts, lines in entries]
 
     def parse(self, raw: bytes, decoding: Decoding) -> Record:
         if b"\x1e" in raw:
-            raise UnreadableError("it has a field terminator inside a line")
+            raise UnreadableError(Message("damage.lines.terminator"))
         entries = self._entries(raw)
         record = Record(BLANK_LEADER, [], [])
         for line in decoding.decode(b"\x1e".join(text for _, text, _ in entries)).split(FIELD_END):
@@ -151,9 +150,9 @@ class LineFormat(Serialisation):
                 record.tags.append(tag)
                 record.fields.append(data)
         if not record.tags:
-            raise UnreadableError("it has no fields")
+            raise UnreadableError(Message("damage.no-fields"))
         if record.tags.count("005") > 1:
-            decoding.remark("it has two 005 fields, so two records may have run together")
+            decoding.remark(Message("damage.lines.two-005"))
         return record
 
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
@@ -172,7 +171,7 @@ class LineFormat(Serialisation):
 
     def _line(self, tag: str, data: str, like: str, decoding: Decoding) -> bytes:
         if "\n" in data or "\r" in data:
-            raise UnwritableError(f"{self.name} cannot hold a line end inside a field")
+            raise UnwritableError(Message("unwritable.line-end", serialisation=self.name))
         return decoding.encode(self.write_line(tag, data, like))
 
     def write(self, record: Record, decoding: Decoding) -> bytes:

@@ -4,17 +4,18 @@ import re
 import zlib
 from collections.abc import Iterator
 
-from graphbuilder.marc.lines import LEADER, LineFormat
 from graphbuilder.marc.record import (
     NON_SORT_BEGIN,
     NON_SORT_END,
     SUBFIELD,
-    Decoding,
     Record,
     UnwritableError,
     indicators,
     is_control,
 )
+from graphbuilder.marc.serialisations.base import Decoding
+from graphbuilder.marc.serialisations.lines import LEADER, LineFormat
+from graphbuilder.vocabulary.messages import Message
 
 
 class Aleph(LineFormat):
@@ -58,6 +59,6 @@ class Aleph(LineFormat):
         if tag == LEADER or is_control(tag, data):
             return f"{number} {tag}   L {data.replace(' ', '^')}"
         if re.search(r"\$\$", data):
-            raise UnwritableError('Aleph sequential cannot hold "$$" in data')
+            raise UnwritableError(Message("unwritable.aleph-delimiter"))
         text = data[2:].replace(NON_SORT_BEGIN, "<<").replace(NON_SORT_END, ">>")
         return f"{number} {tag}{indicators(data)} L {text.replace(SUBFIELD, '$$')}"

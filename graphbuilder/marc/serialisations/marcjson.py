@@ -9,15 +9,12 @@ from typing import Any
 
 from graphbuilder.errors import InputError
 from graphbuilder.files import writing
-from graphbuilder.marc.decoder import Decoder
+from graphbuilder.marc.charsets.decoder import Decoder
 from graphbuilder.marc.inputs import Input
 from graphbuilder.marc.record import (
     FIELD_END,
     SUBFIELD,
-    Decoding,
     Record,
-    Revision,
-    Serialisation,
     UnreadableError,
     UnwritableError,
     corrected,
@@ -25,9 +22,10 @@ from graphbuilder.marc.record import (
     indicators,
     is_control,
     join_field,
-    revised,
     subfields,
 )
+from graphbuilder.marc.serialisations.base import Decoding, Revision, Serialisation, revised
+from graphbuilder.vocabulary.messages import Message
 
 # Inside a string a quotation mark is escaped, and the keys of fields and subfields have three
 # letters or one. So this finds the start of a record without parsing what lies before it.
@@ -64,7 +62,7 @@ class MarcJson(Serialisation):
             if _START.match(rest) or re.search(rb'"(?:leader|fields|subfields)"', rest):
                 yield limit - len(rest.lstrip(_BETWEEN)), end + len(rest.rstrip(_BETWEEN))
             elif rest.strip(_BETWEEN):
-                decoding.remark("text outside any record was passed over")
+                decoding.remark(Message("damage.json.passed-over"))
 
     def parse(self, raw: bytes, decoding: Decoding) -> Record:
         document = _document(raw, decoding)
@@ -81,18 +79,18 @@ class MarcJson(Serialisation):
                     marks = (value.get("ind1") or " ")[0] + (value.get("ind2") or " ")[0]
                     value = join_field(marks, pairs)
                     if value.count(SUBFIELD) != len(pairs) or any(len(c) != 1 for c, _ in pairs):
-                        raise UnreadableError(f"a subfield of {tag} has no one-letter code")
+                        raise UnreadableError(Message("damage.json.bad-code", tag=tag))
                 if len(tag) != 3 or FIELD_END in value:
-                    raise UnreadableError(f'the field "{tag}" has a bad tag or a terminator in it')
+                    raise UnreadableError(Message("damage.json.bad-field", tag=tag))
                 record.tags.append(tag)
                 record.fields.append(value)
             (record.leader + "".join(record.tags + record.fields)).encode()
         except UnicodeEncodeError:
-            raise UnreadableError("it has half of a surrogate pair") from None
+            raise UnreadableError(Message("damage.json.surrogate")) from None
         except (AttributeError, KeyError, TypeError, ValueError):
-            raise UnreadableError("it does not have the shape of MARC-in-JSON") from None
+            raise UnreadableError(Message("damage.json.shape")) from None
         if not record.tags:
-            raise UnreadableError("it has no fields")
+            raise UnreadableError(Message("damage.no-fields"))
         return record
 
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
@@ -121,9 +119,11 @@ def _document(raw: bytes, decoding: Decoding) -> Any:
     try:
         return json.loads(decoding.decode(raw), strict=False)
     except json.JSONDecodeError as error:
-        raise UnreadableError(f"it is not valid JSON: {error.msg.removesuffix(' at')}") from None
+        raise UnreadableError(
+            Message("damage.json.invalid", cause=error.msg.removesuffix(" at"))
+        ) from None
     except (RecursionError, ValueError):
-        raise UnreadableError("its JSON is nested too deeply, or has a number too long") from None
+        raise UnreadableError(Message("damage.json.too-deep")) from None
 
 
 def _field(tag: str, data: str) -> dict[str, Any]:
@@ -147,7 +147,7 @@ def input_from_records(records: Iterable[Any], scratch: Path) -> Input:
                 try:
                     stream.write(writer.write(Record.from_pymarc(record), Decoder()) + b"\n")
                 except (TypeError, UnwritableError) as error:
-                    raise InputError(f"record {number}: its fields are not Unicode text") from error
+                    raise InputError(Message("input.not-unicode", number=number)) from error
             else:
-                raise InputError(f"item {number} is neither a path nor a pymarc.Record")
+                raise InputError(Message("input.not-a-record", number=number))
     return Input("pymarc records", path, path.name)

@@ -3,8 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from graphbuilder.marc.charsets import UTF8, charset_name, find_charset
+from graphbuilder.marc.charsets.sets import UTF8, charset_name, find_charset
 from graphbuilder.marc.record import UnreadableError, UnwritableError
+from graphbuilder.vocabulary.messages import Message
 
 
 @dataclass
@@ -17,7 +18,7 @@ class Decoder:
     current: str = UTF8
     #: Records beyond ASCII, by the set that they were read in.
     seen: Counter[str] = field(default_factory=Counter)
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Message] = field(default_factory=list)
 
     def decode(self, raw: bytes) -> str:
         if raw.isascii() and b"\x1b" not in raw and self.legacy != "marc8" and not self.forced:
@@ -53,10 +54,12 @@ class Decoder:
             return find_charset(self.current).encode(text)
         except UnicodeEncodeError as error:
             char = error.object[error.start]
-            raise UnwritableError(f'{charset_name(self.current)} cannot hold "{char}"') from None
+            raise UnwritableError(
+                Message("unwritable.character", charset=charset_name(self.current), character=char)
+            ) from None
 
-    def remark(self, text: str) -> None:
-        self.remarks.append(text)
+    def remark(self, remark: Message) -> None:
+        self.remarks.append(remark)
 
 
 def _is_broken_utf8(raw: bytes) -> bool:
@@ -67,6 +70,5 @@ def _is_broken_utf8(raw: bytes) -> bool:
 
 def _unreadable(error: UnicodeDecodeError, name: str) -> UnreadableError:
     return UnreadableError(
-        f"byte {error.object[error.start]:02X} is not valid {charset_name(name)} here;"
-        " if the file is in another character set, name it with --encoding"
+        Message("charset.bad-byte", byte=error.object[error.start], charset=charset_name(name))
     )

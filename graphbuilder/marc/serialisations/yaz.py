@@ -2,8 +2,8 @@
 
 import re
 
-from graphbuilder.marc.lines import LEADER, LineFormat
 from graphbuilder.marc.record import SUBFIELD, indicators, is_control, subfields
+from graphbuilder.marc.serialisations.lines import LEADER, LineFormat
 
 _LEADER = rb"[\d ]{5}[a-z ][a-z ][ -~]{3}[2 ][2 ][\d ]{5}[ -~]{3}4[ -~]{1,3}\r?$"
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from graphbuilder.marc.charsets import find_charset
+from graphbuilder.marc.charsets.sets import find_charset
 
 _WORD = re.compile(rb"\x1f.|\$[a-z0-9]|([A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,60})")
 _ENOUGH_WORDS = 20_000

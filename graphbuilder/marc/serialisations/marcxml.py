@@ -15,19 +15,17 @@ from lxml import etree
 from graphbuilder.marc.record import (
     BLANK_LEADER,
     SUBFIELD,
-    Decoding,
     Record,
-    Revision,
-    Serialisation,
     UnreadableError,
     UnwritableError,
     corrected,
     full_leader,
     indicators,
     is_control,
-    revised,
     subfields,
 )
+from graphbuilder.marc.serialisations.base import Decoding, Revision, Serialisation, revised
+from graphbuilder.vocabulary.messages import Message
 
 _PREFIX = rb"(?:[\w.-]{1,64}:)?"
 _RECORD_TAG = re.compile(rb"<(/?)" + _PREFIX + rb"record(?:\s[^<>]*)?>")
@@ -137,13 +135,15 @@ class MarcXml(Serialisation):
             tag = element.get(b"tag")
             if tag is None:
                 if not element.tag.endswith("leader"):
-                    raise UnreadableError(f"a <{etree.QName(element).localname}> has no tag")
+                    raise UnreadableError(
+                        Message("damage.xml.no-tag", element=etree.QName(element).localname)
+                    )
                 record.leader = full_leader(element.text or "")
                 if element.text != record.leader:
-                    decoding.remark("the leader is not 24 characters long")
+                    decoding.remark(Message("damage.short-leader"))
                 continue
             if len(tag) != 3:
-                raise UnreadableError(f'the tag "{tag}" is not three characters long')
+                raise UnreadableError(Message("damage.xml.bad-tag", tag=tag))
             tags.append(tag)
             if not len(element) and not element.tag.endswith("datafield"):
                 fields.append(element.text or "")
@@ -152,22 +152,20 @@ class MarcXml(Serialisation):
             for part in element:
                 code = part.get(b"code")
                 if code is None or len(code) != 1 or len(part):
-                    raise UnreadableError(
-                        f"a subfield of {tag} has no one-letter code, or has markup"
-                    )
+                    raise UnreadableError(Message("damage.xml.bad-code", tag=tag))
                 data += f"{SUBFIELD}{code}{part.text or ''}"
             fields.append(data)
         if record.leader is BLANK_LEADER:  # some converters make a control field of it
             record.leader = full_leader(record.first("LDR") or record.first("000") or "")
         if not tags:
-            raise UnreadableError("it has no fields")
+            raise UnreadableError(Message("damage.no-fields"))
         return record
 
     def _element(self, text: str, decoding: Decoding) -> Any:
         # The record's prefixes are declared in an ancestor, which is not parsed.
         opening = text[: text.find(">")]
         if not re.match(r"<(?:[\w.-]+:)?record\b", opening):
-            raise UnreadableError("its fields stand outside any <record>")
+            raise UnreadableError(Message("damage.xml.outside-record"))
         try:
             return etree.fromstring(_declared(text, opening), _parser())[0]
         except (etree.XMLSyntaxError, ValueError):
@@ -177,11 +175,11 @@ class MarcXml(Serialisation):
             element = etree.fromstring(_declared(text, text), _parser())[0]
         except (etree.XMLSyntaxError, ValueError) as error:
             if not re.search(r"record\s*>$", text):
-                raise UnreadableError("it is cut off before its end tag") from None
+                raise UnreadableError(Message("damage.xml.cut-off")) from None
             cause = re.sub(r",? line \d+.*", "", str(error), flags=re.DOTALL)
-            raise UnreadableError(f"it is not well-formed XML: {cause}") from None
+            raise UnreadableError(Message("damage.xml.ill-formed", cause=cause)) from None
         if controls:
-            decoding.remark("control characters that XML forbids were left out")
+            decoding.remark(Message("damage.xml.controls"))
         return element
 
     def _without_header(self, raw: bytes) -> bytes:
@@ -204,7 +202,7 @@ class MarcXml(Serialisation):
                 leader += piece.replace(b">" + found[3], b">" + new, 1)
             position = found.end()
         if first is None:
-            raise UnwritableError("its elements do not have MARCXML's names")
+            raise UnwritableError(Message("unwritable.odd-elements"))
         outer = raw[len(raw[: first.start()].rstrip()) : first.start()].decode()
         inner = re.search(rb"(\s*)<" + _PREFIX + b"subfield", raw)
         layout = first[1].decode(), outer, inner[1].decode() if inner else ""

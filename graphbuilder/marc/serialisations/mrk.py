@@ -3,8 +3,9 @@
 import html.entities
 import re
 
-from graphbuilder.marc.lines import LEADER, LineFormat
 from graphbuilder.marc.record import SUBFIELD, UnreadableError, is_control
+from graphbuilder.marc.serialisations.lines import LEADER, LineFormat
+from graphbuilder.vocabulary.messages import Message
 
 _ESCAPES = {"$": "{dollar}", "\\": "{bsol}", "{": "{lcub}", "}": "{rcub}"}
 _CHARACTERS = {escape[1:-1]: char for char, escape in _ESCAPES.items()} | {
@@ -36,7 +37,7 @@ class Mrk(LineFormat):
             return tag, _unescape(re.sub(blanks, " ", data))
         marks, sign, rest = data.partition("$")
         if not sign or len(marks) > 2:
-            raise UnreadableError(f"its {tag} has no subfield after the indicators")
+            raise UnreadableError(Message("damage.lines.no-subfield-after-indicators", tag=tag))
         rest = re.sub(r"(?<=\$1\d{3})[\d\\]{2}", lambda m: m[0].replace("\\", " "), sign + rest)
         return tag, marks.replace("\\", " ").ljust(2) + _unescape(rest.replace("$", SUBFIELD))
 

@@ -7,16 +7,14 @@ from operator import itemgetter
 
 from graphbuilder.marc.record import (
     FIELD_END,
-    Decoding,
     Record,
-    Revision,
-    Serialisation,
     UnreadableError,
     UnwritableError,
     corrected,
     full_leader,
-    revised,
 )
+from graphbuilder.marc.serialisations.base import Decoding, Revision, Serialisation, revised
+from graphbuilder.vocabulary.messages import Message
 
 _PADDING = b"\r\n\x00\x1a"
 _HEADER = re.compile(rb"[\d ]{5}[a-z ][ -~]{4}[2 ][2 ][\d ]{5}[ -~]{7}(?:\w{3}\d{9}){1,8400}+\x1e")
@@ -78,7 +76,7 @@ class Iso2709(Serialisation):
         whole = count > 0 and len(header) == 24 + 12 * count and fields.pop() == "\x1d"
         if whole and (tags := _plain_tags(header, count)):
             if raw[:5] != b"%05d" % len(raw):
-                decoding.remark("the length in the leader is wrong; read by the terminators")
+                decoding.remark(Message("damage.iso2709.wrong-length"))
             return Record(header[:24], tags, fields)
         leader, tags, raw_fields = self._recover(raw, decoding)
         text = decoding.decode(b"\x1e".join(raw_fields))
@@ -89,28 +87,22 @@ class Iso2709(Serialisation):
         ended = raw.endswith(b"\x1d")
         header, *fields = raw.removesuffix(b"\x1d").split(b"\x1e")
         if not fields:
-            raise UnreadableError("it ends inside its leader or directory, or is not a record")
+            raise UnreadableError(Message("damage.iso2709.no-directory"))
         last = fields.pop()
         if last.strip(_PADDING + b" "):
             if not ended:
-                raise UnreadableError("it is cut off in the middle of a field")
+                raise UnreadableError(Message("damage.iso2709.cut-in-field"))
             fields.append(last)
         head = header.decode("ascii", "replace")
         size = 12 * len(fields)
         leader, directory = head[: len(head) - size], head[len(head) - size :]
         entries = re.findall(r"(\w{3})([\d ]{4})([\d ]{5})", directory, re.ASCII)
         if not fields or len(entries) != len(fields) or not 12 < len(leader) < 30:
-            listed = max(0, round((len(head) - 24) / 12))
-            cut = "" if ended else "it is cut off: "
-            raise UnreadableError(
-                f"{cut}its directory lists {listed} fields and {len(fields)} follow"
-                if listed != len(fields)
-                else "its directory is damaged"
-            )
+            raise UnreadableError(_directory_fault(head, len(fields), ended=ended))
         if len(leader) != 24:
-            decoding.remark("the leader is not 24 characters long")
+            decoding.remark(Message("damage.short-leader"))
         if not ended:
-            decoding.remark("the record terminator is missing; every field is there")
+            decoding.remark(Message("damage.iso2709.no-terminator"))
         # Fields may be stored in another order than the directory's.
         starts, position = {}, 0
         for data in fields:
@@ -125,9 +117,9 @@ class Iso2709(Serialisation):
             )
             or len({offset for _, _, offset in entries}) == 1
         ):
-            decoding.remark("the directory's offsets are wrong; read by the terminators")
+            decoding.remark(Message("damage.iso2709.wrong-offsets"))
         else:
-            raise UnreadableError("its directory does not agree with its fields")
+            raise UnreadableError(Message("damage.iso2709.directory-disagrees"))
         return leader, [tag for tag, _, _ in entries], fields
 
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
@@ -141,17 +133,26 @@ class Iso2709(Serialisation):
         return _assemble(record.leader, list(zip(record.tags, fields, strict=True)))
 
 
+def _directory_fault(head: str, found: int, *, ended: bool) -> Message:
+    listed = max(0, round((len(head) - 24) / 12))
+    if listed == found:
+        return Message("damage.iso2709.bad-directory")
+    if ended:
+        return Message("damage.iso2709.field-count", listed=listed, found=found)
+    return Message("damage.iso2709.cut-off", listed=listed, found=found)
+
+
 def _assemble(leader: str, fields: list[tuple[str, bytes]]) -> bytes:
     """pymarc's writer would re-encode the fields and overwrite leader/09, so it is done here."""
     directory, offset = [], 0
     for tag, data in fields:
         if len(data) >= _MOST_FIELD:
-            raise UnwritableError(f"its {tag} would pass ISO 2709's limit of 9,999 bytes")
+            raise UnwritableError(Message("unwritable.field-too-long", tag=tag))
         directory.append(f"{tag}{len(data) + 1:04d}{offset:05d}")
         offset += len(data) + 1
     base = 25 + 12 * len(fields)
     if base + offset + 1 > _MOST_RECORD:
-        raise UnwritableError("the record would pass ISO 2709's limit of 99,999 bytes")
+        raise UnwritableError(Message("unwritable.record-too-long"))
     layout = leader[20:] if leader[20:22] == "45" else "450 "
     header = f"{base + offset + 1:05d}{leader[5:10]}22{base:05d}{leader[17:20]}{layout}"
     pieces = [(header + "".join(directory)).encode("ascii", "replace"), *(d for _, d in fields)]

@@ -6,6 +6,7 @@ import unicodedata
 from functools import cache
 
 from graphbuilder.errors import ConfigurationError
+from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.tables import HERE, read_table
 
 UTF8 = "utf-8"
@@ -158,10 +159,7 @@ def find_charset(name: str) -> Charset:
         "a".encode(name).decode(name, "replace")  # refuses codecs such as zip, which hold no text
         return Charset(codecs.lookup(name).name.removesuffix("-sig"))
     except (LookupError, ValueError):
-        raise ConfigurationError(
-            f'unknown encoding "{name}"; use iso5426, iso6937, marc8 or a Python codec'
-            " such as utf-8, cp1252 or cp1251"
-        ) from None
+        raise ConfigurationError(Message("charset.unknown", name=name)) from None
 
 
 def charset_name(name: str) -> str:

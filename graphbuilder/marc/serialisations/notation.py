@@ -2,7 +2,6 @@
 
 import re
 
-from graphbuilder.marc.lines import LEADER, LineFormat
 from graphbuilder.marc.record import (
     NON_SORT_BEGIN,
     NON_SORT_END,
@@ -12,6 +11,8 @@ from graphbuilder.marc.record import (
     is_control,
     subfields,
 )
+from graphbuilder.marc.serialisations.lines import LEADER, LineFormat
+from graphbuilder.vocabulary.messages import Message
 
 _BLANKS = str.maketrans("#_\\^", "    ")
 _ESCAPES = {"{dollar}": "$", "≠NSB≠": NON_SORT_BEGIN, "≠NSE≠": NON_SORT_END}
@@ -42,7 +43,7 @@ class LineNotation(LineFormat):
             return LEADER, line.translate(_BLANKS)
         found = _LINE.match(line)
         if found is None:
-            raise UnreadableError(f'the line "{line[:40]}" does not start with a tag')
+            raise UnreadableError(Message("damage.lines.no-tag", line=line[:40]))
         tag, rest = found[1].upper(), found[2]
         if tag in ("000", "LEADER", "LAB", LEADER):
             leader = rest[1:] if len(rest) == 25 or rest[1:6].isspace() else rest.lstrip()
@@ -58,7 +59,7 @@ class LineNotation(LineFormat):
                 f"{sign}a{rest[bare.end() :]}", sign
             )
         if delimiter is None:
-            raise UnreadableError(f"its {tag} has no subfield")
+            raise UnreadableError(Message("damage.lines.no-subfield", tag=tag))
         marks = _indicators(rest[: delimiter.start()])
         set_off = rest[: delimiter.start()].endswith(" ")
         return tag, marks + _subfields(rest[delimiter.start() :], delimiter[0], set_off=set_off)

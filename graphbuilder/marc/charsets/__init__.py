@@ -1,0 +1,1 @@
+"""Character sets, and how a file's own is recognised."""

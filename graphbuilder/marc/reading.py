@@ -1,0 +1,49 @@
+"""The records of one chunk."""
+
+import unicodedata
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from graphbuilder.marc.record import FIELD_END, Record, UnreadableError, composed
+from graphbuilder.marc.serialisations.base import Serialisation
+from graphbuilder.marc.source import MOST_RECORD, Chunk
+from graphbuilder.marc.tally import ChunkTally, Unread
+from graphbuilder.vocabulary.messages import Message
+
+Format = TypeVar("Format")
+
+
+def read_chunk(
+    chunk: Chunk,
+    serialisation: Serialisation,
+    classify: Callable[[Record], Format],
+    tally: ChunkTally,
+) -> Iterator[tuple[int, int, int, Record, Format]]:
+    """Each readable record, in NFC: its index, its start and end, itself and its format.
+
+    `classify` may refuse a record with UnreadableError. All else that happens goes into `tally`.
+    """
+    data, decoder, counted = chunk.data, chunk.decoder(), 0
+    for index, (start, end) in enumerate(serialisation.spans(data, decoder)):
+        tally.present += 1
+        try:
+            if end - start > MOST_RECORD:
+                raise UnreadableError(Message("damage.too-long", megabytes=MOST_RECORD >> 20))
+            record = serialisation.parse(data[start:end], decoder)
+            format = classify(record)
+        except UnreadableError as error:
+            tally.line_ends += data.count(b"\n", counted, start)
+            counted = start
+            tally.unread.append(Unread(index, start, tally.line_ends, error.message))
+            decoder.remarks.clear()
+            continue
+        body = FIELD_END.join(record.fields)
+        if not body.isascii() and not unicodedata.is_normalized("NFC", body):
+            record.fields = [text if text.isascii() else composed(text) for text in record.fields]
+        if decoder.remarks:
+            tally.take_remarks(decoder.remarks, index)
+        yield index, start, end, record, format
+    tally.take_remarks(decoder.remarks, max(0, tally.present - 1))
+    if serialisation.has_lines:
+        tally.line_ends += data.count(b"\n", counted)
+    tally.charsets = decoder.seen

@@ -1,0 +1,1 @@
+"""The ways in which records lie in a file. `registry` lists them."""

@@ -1,0 +1,111 @@
+"""What came of reading a chunk, and a whole file: counts, skipped records and remarks."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from graphbuilder.marc.charsets.notices import charset_notices, looks_garbled
+from graphbuilder.marc.charsets.sets import UTF8
+from graphbuilder.marc.serialisations.marcxml import MarcXml
+from graphbuilder.marc.source import Chunk, Source
+from graphbuilder.vocabulary.messages import Message
+
+
+class Occurrences(NamedTuple):
+    count_of_records: int
+    first_record: int
+
+
+class Unread(NamedTuple):
+    """A record that could not be read. Its place is counted from the start of its chunk."""
+
+    record: int
+    byte: int
+    line: int
+    cause: Message
+
+
+class Skipped(NamedTuple):
+    """A record that could not be read, with its number and its place in the file."""
+
+    number: int
+    place: Message
+    cause: Message
+
+
+@dataclass
+class ChunkTally:
+    """Records are counted from the chunk's start, whose place in the file is not known here."""
+
+    present: int = 0
+    line_ends: int = 0
+    unread: list[Unread] = field(default_factory=list)
+    remarks: dict[Message, Occurrences] = field(default_factory=dict)
+    #: Records beyond ASCII, by the set that they were read in.
+    charsets: Counter[str] = field(default_factory=Counter)
+
+    def take_remarks(self, remarks: list[Message], record: int) -> None:
+        for remark in remarks:
+            count, first = self.remarks.get(remark, (0, record))
+            self.remarks[remark] = Occurrences(count + 1, first)
+        remarks.clear()
+
+
+@dataclass
+class FileTally:
+    source: Source
+    present: int = 0
+    skipped: int = 0
+    line_ends: int = 0
+    remarks: dict[Message, Occurrences] = field(default_factory=dict)
+    charsets: Counter[str] = field(default_factory=Counter)
+    last_bytes: bytes = b""
+    #: Whether the text has been through the wrong character set, here or before.
+    is_garbled: bool = False
+
+    @property
+    def charset(self) -> str:
+        source = self.source
+        found = self.charsets.most_common(1)
+        return source.wide or source.forced or (found[0][0] if found else UTF8)
+
+    def add(self, chunk: Chunk, tally: ChunkTally) -> list[Skipped]:
+        """Place a chunk in its file, now that all before it have been counted."""
+        first = self.present + 1
+        skipped = [
+            Skipped(first + unread.record, self._place(chunk, unread), unread.cause)
+            for unread in tally.unread
+        ]
+        for remark, (count, number) in tally.remarks.items():
+            before, earliest = self.remarks.get(remark, (0, first + number))
+            self.remarks[remark] = Occurrences(before + count, earliest)
+        self.present += tally.present
+        self.skipped += len(skipped)
+        self.line_ends += tally.line_ends
+        self.charsets += tally.charsets
+        self.last_bytes = (self.last_bytes + chunk.data[-200:])[-200:]
+        if not chunk.offset:
+            self.is_garbled = looks_garbled(chunk)
+        return skipped
+
+    def _place(self, chunk: Chunk, unread: Unread) -> Message:
+        if self.source.serialisation.has_lines:
+            return Message("damage.place.line", number=self.line_ends + unread.line + 1)
+        offset = len(self.source.bom) + chunk.offset + unread.byte
+        return Message("damage.place.byte", offset=offset)
+
+    def notices(self) -> Iterator[Message]:
+        source, file = self.source, self.source.input.name
+        for remark, (count, first) in self.remarks.items():
+            if count == 1:
+                yield Message("damage.notice.once", file=file, record=first, remark=remark)
+            else:
+                yield Message(
+                    "damage.notice.often", file=file, record=first, more=count - 1, remark=remark
+                )
+        yield from charset_notices(source, self.charsets, is_garbled=self.is_garbled)
+        xml = isinstance(source.serialisation, MarcXml)
+        unclosed = xml and self.present > 1 and self.last_bytes.rstrip().endswith(b"record>")
+        if source.cut_off or unclosed:
+            yield Message("damage.notice.cut-off", file=file)
