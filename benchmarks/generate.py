@@ -185,8 +185,8 @@ class Generator:
         target = "" if link.by_heading else identifier(link.target)
         if self.marc21:
             tag, data = self._heading("5", link.shows or link.target, words)
-            return tag, data + f"$0(XX-GEN){target}" * bool(target)
-        control = f"$3{target}" * bool(target) + f"$5{code}" * bool(code)
+            return tag, f"{data}$0(XX-GEN){target}" if target else data
+        control = (f"$3{target}" if target else "") + (f"$5{code}" if code else "")
         return self._heading("5", link.shows or link.target, control)
 
     def _record(self, number: int, plan: Plan) -> tuple[str, list[Field]]:

@@ -23,7 +23,7 @@ def _hierarchy(parents: list[list[int]]) -> Iterator[str]:
 
 def chain(size: int) -> Shape:
     """Every tenth topic also names an ancestor halfway up."""
-    parents = [[n - 1] * (n > 0) + [n // 2] * (n > 0 and n % 10 == 0) for n in range(size)]
+    parents = [[]] + [[n - 1] if n % 10 else [n - 1, n // 2] for n in range(1, size)]
     return _hierarchy(parents), {"redundant-hierarchy": (size - 1) // 10}
 
 
@@ -46,7 +46,8 @@ def polyhierarchy(size: int) -> Shape:
         ancestor = number
         for _ in range(min(20, number // 100)):
             ancestor = parents[ancestor][0]
-        parents[number] += [ancestor] * (number >= 200)
+        if number >= 200:
+            parents[number].append(ancestor)
     return _hierarchy(parents), {"redundant-hierarchy": size - 200}
 
 

@@ -8,9 +8,8 @@ import click
 
 import graphbuilder
 from graphbuilder.cli.commands import graphbuilder as commands
+from graphbuilder.graph.schema import TABLES, Column, Type
 from graphbuilder.renderer.rdf.terms import Terms
-from graphbuilder.resolver.repairs import MENDABLE
-from graphbuilder.resolver.rules import FAMILIES
 from graphbuilder.vocabulary.relations import Relation, standard_relations
 
 MARK = "<!-- What follows is written by `make generated`. -->\n"
@@ -22,20 +21,15 @@ def table(header: list[str], rows: Iterable[list[str]]) -> str:
 
 
 def rules() -> str:
+    pages = graphbuilder.rules()
     text = table(
         ["Rule", "Family", "Severity", "`fix` mends it"],
         (
-            [
-                f"[`{rule.name}`](#{rule.name})",
-                family,
-                rule.severity,
-                "yes" * (rule.name in MENDABLE),
-            ]
-            for family, members in FAMILIES.items()
-            for rule in members
+            [f"[`{r.name}`](#{r.name})", r.family, r.severity, "yes" if r.is_mendable else ""]
+            for r in pages
         ),
     )
-    for rule in (rule for members in FAMILIES.values() for rule in members):
+    for rule in pages:
         explanation = rule.explanation.replace("$", r"\$")
         text += f"\n## {rule.name}\n\n{explanation}\n\nWrong:\n\n```\n{rule.wrong}\n```\n"
         text += f"\nRight:\n\n```\n{rule.right}\n```\n"
@@ -47,7 +41,8 @@ def relations() -> str:
     terms = Terms(known, "")
 
     def row(relation: Relation) -> list[str]:
-        marc21 = [f"`$w {relation.marc21}`"] * bool(relation.marc21) + relation.words[:1]
+        marc21 = [f"`$w {relation.marc21}`"] if relation.marc21 else []
+        marc21 += relation.words[:1]
         marc21 += [f"`$4 {code}`" for code in relation.codes] + relation.entries
         answer = {"any": "any link", "none": "one-way"}.get(relation.expects)
         return [
@@ -56,11 +51,25 @@ def relations() -> str:
             ", ".join(marc21),
             answer or " or ".join(relation.inverse),
             relation.phrase,
-            f"`{terms.link_property(relation)}`" * (not relation.entries),
+            "" if relation.entries else f"`{terms.link_property(relation)}`",
         ]
 
     header = ["Relation", "UNIMARC `$5`", "MARC 21", "Answered by", "See also under", "RDF"]
     return table(header, map(row, known.values()))
+
+
+def saved_graph() -> str:
+    def row(column: Column) -> list[str]:
+        meaning = column.meaning
+        if not isinstance(column.type, Type):
+            meaning += ": " + ", ".join(f"`{value}`" for value in column.type)
+        return [f"`{column.saved_name}`", column.stored_type.value, meaning]
+
+    return "\n".join(
+        f"## {each.name}\n\n{each.row}.\n\n"
+        + table(["Column", "Type", "Meaning"], map(row, each.saved))
+        for each in TABLES
+    )
 
 
 def help_pages() -> str:
@@ -91,7 +100,12 @@ def exports() -> dict[str, str]:
 
 def generated() -> dict[str, str]:
     """Each file's path and its text. A page keeps what stands above its mark."""
-    pages = {"docs/rules.md": rules, "docs/relations.md": relations, "docs/commands.md": help_pages}
+    pages = {
+        "docs/rules.md": rules,
+        "docs/relations.md": relations,
+        "docs/commands.md": help_pages,
+        "docs/saved-graph.md": saved_graph,
+    }
     return exports() | {
         path: Path(path).read_text("utf-8").partition(MARK)[0] + MARK + "\n" + write()
         for path, write in pages.items()

@@ -7,40 +7,66 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from graphbuilder.errors import ConfigurationError, GraphbuilderError, InputError, OutputError
+from graphbuilder.files import printed
+from graphbuilder.vocabulary.messages import Message
 
 if TYPE_CHECKING:
     from graphbuilder.api import (
+        BUILT,
+        Browser,
+        Change,
+        Finding,
         Graph,
+        Node,
         build,
         check,
+        default_log,
+        describe_changes,
+        describe_rules,
+        effective_base_uri,
         export,
         fix,
         load,
+        output_format,
+        output_formats,
+        page_templates,
         references,
         report,
+        rules,
+        rules_to_fix,
         show,
     )
-    from graphbuilder.graph.nodes import Node
-    from graphbuilder.resolver.findings import Finding
-    from graphbuilder.resolver.repairs import Change
 
 __version__ = "1.0.0"
 __all__ = [
+    "BUILT",
+    "Browser",
     "Change",
     "ConfigurationError",
     "Finding",
     "Graph",
     "GraphbuilderError",
     "InputError",
+    "Message",
     "Node",
     "OutputError",
     "build",
     "check",
+    "default_log",
+    "describe_changes",
+    "describe_rules",
+    "effective_base_uri",
     "export",
     "fix",
     "load",
+    "output_format",
+    "output_formats",
+    "page_templates",
+    "printed",
     "references",
     "report",
+    "rules",
+    "rules_to_fix",
     "show",
 ]
 

@@ -17,9 +17,10 @@ from helpers import SAMPLES, parse, serialise
 
 import graphbuilder
 from benchmarks.generate import Generator
+from graphbuilder import BUILT
 from graphbuilder.graph import resources
-from graphbuilder.pipeline import BUILT
-from graphbuilder.renderer import reports, spreadsheets
+from graphbuilder.renderer import spreadsheets
+from graphbuilder.renderer.findings import page as report_page
 
 FAULTY, CLEAN = SAMPLES / "faulty.txt", SAMPLES / "clean.txt"
 FORMULAS = "".join(
@@ -114,7 +115,7 @@ def test_the_workbook_goes_on_to_further_sheets(cli, file, tmp_path, monkeypatch
 
 
 def test_the_page_lists_a_stated_number_and_points_to_the_csv(cli, file, monkeypatch):
-    monkeypatch.setattr(reports, "FINDINGS_ON_A_PAGE", 3)
+    monkeypatch.setattr(report_page, "FINDINGS_ON_A_PAGE", 3)
     page = cli("check", file(FORMULAS), "--format", "html", "--select", "links").out
     assert page.count('class="finding"') == 3
     assert "the first 3 findings of each rule" in page and "findings.csv" in page
@@ -133,8 +134,8 @@ def test_every_command_gives_the_same_from_a_saved_graph(cli, tmp_path):
 def test_a_graph_from_a_newer_version_is_refused_by_name(cli, faulty, tmp_path):
     faulty.save(tmp_path / "g.duckdb")
     with duckdb.connect(tmp_path / "g.duckdb") as saved:
-        saved.execute("UPDATE settings SET value = '2' WHERE name = 'format'")
-    assert "format 2, from a newer graphbuilder" in cli("check", tmp_path / "g.duckdb").err
+        saved.execute("UPDATE settings SET value = '99' WHERE name = 'format'")
+    assert "format 99, from a newer graphbuilder" in cli("check", tmp_path / "g.duckdb").err
     duckdb.connect(tmp_path / "other.duckdb").close()
     assert "not a saved graph" in cli("check", tmp_path / "other.duckdb").err
 
@@ -146,7 +147,7 @@ def test_a_failed_build_leaves_the_earlier_one_whole(cli, tmp_path, monkeypatch)
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("graphbuilder.pipeline.LinkedData.write", full)
+    monkeypatch.setattr("graphbuilder.renderer.rdf.writer.LinkedData.write", full)
     result = cli("build", FAULTY, "-o", tmp_path)
     assert result.status == 2 and "No space left" in result.err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

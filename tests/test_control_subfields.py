@@ -4,15 +4,15 @@ import pytest
 from helpers import found, parse
 
 from graphbuilder.loader.chunks import loader_for
-from graphbuilder.loader.marc21_control import (
+from graphbuilder.loader.marc21.control import (
     Identifier,
     Linkage,
     SequenceLink,
     TracingCodes,
     read_control,
 )
-from graphbuilder.loader.marc21_linkage import display_order, linkage_faults
-from graphbuilder.loader.unimarc_control import (
+from graphbuilder.loader.marc21.linkage import display_order, linkage_faults
+from graphbuilder.loader.unimarc.control import (
     Defaults,
     EmbeddedField,
     FieldLink,

@@ -8,7 +8,7 @@ import pytest
 from helpers import SAMPLES, parse, serialise
 
 import graphbuilder
-from graphbuilder.loader.chunks import Task, load_chunk
+from graphbuilder.loader.chunks import ChunkTask
 from graphbuilder.marc import inputs, source
 from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 from graphbuilder.vocabulary.profiles import PLAIN, built_in_profile
@@ -175,7 +175,7 @@ def mutated(pick, data):
 
 def loaded(name, data, legacy=None):
     profiles = {dialect: built_in_profile(profile) for dialect, profile in PLAIN.items()}
-    return load_chunk(Task(0, source.Chunk(data, 0, None, legacy), name, profiles))
+    return ChunkTask(0, 0, source.Chunk(data, 0, None, legacy), name, profiles).load()
 
 
 @pytest.mark.parametrize("name", SERIALISATIONS)

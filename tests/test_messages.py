@@ -7,6 +7,7 @@ from pathlib import Path
 
 from helpers import ROOT
 
+from graphbuilder.resolver.rules import RULES
 from graphbuilder.vocabulary.messages import ENGLISH, Message, sentences
 
 SENTENCES = {
@@ -34,7 +35,10 @@ def test_each_message_gives_the_values_that_its_sentence_names():
 
 
 def test_no_sentence_is_left_unused():
-    assert set(SENTENCES) - {code for code, _ in messages_in_the_source()} == set()
+    of_rules = {
+        rule.message(key).code for rule in RULES.values() for key in ("explanation", *rule.messages)
+    }
+    assert set(SENTENCES) == {code for code, _ in messages_in_the_source()} | of_rules
 
 
 def test_a_message_survives_storage_and_its_values_stay_text():

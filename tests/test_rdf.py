@@ -33,7 +33,7 @@ SMALL = [SAMPLES / name for name in ("clean.txt", "faulty.txt", "marc21.mrk")]
 REAL = [
     pytest.param(path, marks=pytest.mark.slow)
     for path in sorted(SHARED.glob("data/*/*"))
-    if path.suffix != ".ttl"
+    if path.suffix != ".ttl" and "catalogue" not in path.name  # neither holds authority records
 ]
 
 

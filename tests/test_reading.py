@@ -14,6 +14,7 @@ import pytest
 from helpers import SAMPLES, found, output, parse, program, rows, serialise, stored
 
 import graphbuilder
+from graphbuilder.graph.schema import CHUNK_BITS
 from graphbuilder.marc import source
 from graphbuilder.marc.charsets.decoder import Decoder
 from graphbuilder.marc.charsets.sets import find_charset
@@ -302,7 +303,7 @@ def test_the_later_005_wins_and_then_the_later_file(load):
 def test_where_a_file_is_cut_into_chunks_changes_nothing(load, clean, monkeypatch, name):
     monkeypatch.setattr(source.Source._blocks, "__defaults__", (1777,))
     graph = load(serialise(parse((SAMPLES / "clean.txt").read_text("utf-8")), name), jobs=1)
-    assert rows(graph, "SELECT count(*) FROM chunks")[0][0] > 3
+    assert rows(graph, f"SELECT max(node) >> {CHUNK_BITS} FROM records")[0][0] >= 3
     assert stored(graph) == stored(clean)
     assert rows(graph, "SELECT id, number FROM records") == rows(
         clean, "SELECT id, number FROM records"

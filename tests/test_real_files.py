@@ -47,7 +47,7 @@ def test_idref_resolution(idref):
     assert rules["wrong-reciprocal"] == rules["invalid-code"] == rules["kind-mismatch"] == 0
     assert rows(
         idref,
-        "SELECT count(*) FROM links JOIN records USING (node) WHERE id = '083488227' AND likely NOT NULL AND target IS NULL",
+        "SELECT count(*) FROM links JOIN records USING (node) WHERE id = '083488227' AND heading_match NOT NULL AND target IS NULL",
     ) == [(1,)]
 
 

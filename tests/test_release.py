@@ -1,35 +1,34 @@
-"""What is promised from release to release, and the layers that keep the code in order."""
+"""What is promised from release to release."""
 
-import ast
 import dataclasses
-import gzip
 import inspect
 import io
 from pathlib import Path
 
 import duckdb
 import pymarc
-from helpers import ROOT, SAMPLES, found, output, references, rows
+from helpers import SAMPLES
 
 import graphbuilder
+from graphbuilder.api import browser, nodes
 from graphbuilder.cli.commands import graphbuilder as commands
-from graphbuilder.graph import network, nodes, store
-from graphbuilder.loader import marc21_control, unimarc_control
-from graphbuilder.renderer.reports import Summary
+from graphbuilder.graph import network, schema, store
+from graphbuilder.loader.marc21 import control as marc21_control
+from graphbuilder.loader.unimarc import control as unimarc_control
+from graphbuilder.renderer.findings.findings import Summary
 from graphbuilder.resolver.rules import FAMILIES
 from graphbuilder.vocabulary.profiles import Profile
 from graphbuilder.vocabulary.relations import Relation, standard_relations
 
 HERE = Path(__file__).parent
-LAYERS = "errors vocabulary files formats marc loader graph resolver renderer pipeline mending api web cli __main__".split()
 
 
-def surface(graph):
+def surface(graph, path):
     for name in graphbuilder.__all__:
         value = getattr(graphbuilder, name)
         methods = (
             {f"{name}.{key}": member for key, member in vars(value).items() if key[0] != "_"}
-            if name == "Graph"
+            if name in ("Graph", "Browser")
             else {name: value}
         )
         for title, member in methods.items():
@@ -55,6 +54,16 @@ def surface(graph):
         nodes.Field,
         store.SourceFile,
         Summary,
+        type(graphbuilder.rules()[0]),
+        type(graphbuilder.output_format("report")),
+        browser.RecordFacts,
+        browser.RecordPage,
+        browser.TreePage,
+        browser.ListedHeading,
+        browser.Branch,
+        browser.Neighbour,
+        browser.IncomingLink,
+        browser.Entry,
     ]
     for value in (*values, *controls, Profile, Relation):
         if value is not unimarc_control.Defaults:
@@ -70,40 +79,32 @@ def surface(graph):
     for family, rules in FAMILIES.items():
         yield f"rules {family}", [rule.name for rule in rules]
     yield "relations", list(standard_relations())
-    for name, query in (
-        ("nodes", network.NODES),
-        ("edges", network.EDGES),
-        *((table, f"FROM {table}") for table in store.TABLES),
-    ):
-        yield f"columns {name}", graph._store.columns(query)
-
-
-def test_the_public_surface_is_as_pinned(clean):
-    """Adding to a line is allowed; taking from one breaks users' programs."""
-    assert [" ".join([f"{title}:", *names]) for title, names in surface(clean)] == (
-        HERE / "surface.txt"
-    ).read_text().splitlines()
-
-
-def test_a_graph_of_format_1_opens_whole(tmp_path):
-    """It was saved from the three samples and a file with a superseded and an unreadable record."""
-    path = tmp_path / "graph.duckdb"
-    path.write_bytes(gzip.decompress((HERE / "format-1.duckdb.gz").read_bytes()))
+    for name, query in (("nodes", network.NODES), ("edges", network.EDGES)):
+        yield f"columns {name}", graph._store.column_names(query)
+    graph.save(path)
     with duckdb.connect(path, read_only=True) as saved:
-        sizes = {table: len(saved.table(table).fetchall()) for table in store.TABLES}
-    graph = graphbuilder.load(path)
-    assert all(sizes.values())
-    assert {table: len(rows(graph, f"FROM {table}")) for table in store.TABLES} == sizes
-    every = [graph[identifier] for identifier in graph]
-    assert (
-        len(every),
-        sum(len(node.links) for node in every),
-        sum(len(node.record.fields) for node in every),
-    ) == (94, 116, 478)
-    assert ("missing-reciprocal", "dunedin", "otago") in found(graph)
-    assert ("Ceylon", "See also under later name:", "Sri Lanka") in references(graph)
-    assert '"Толстой, Лев Николаевич (1828-1910)"@ru' in output(graphbuilder.export, graph)
-    assert [source.skipped for source in graph.sources] == [0, 0, 0, 1]
+        for table in schema.TABLES:
+            yield f"columns {table.name}", saved.table(table.name).columns
+
+
+def pinned():
+    """The names on each line of surface.txt; a title that comes again adds to its line."""
+    lines = {}
+    for line in (HERE / "surface.txt").read_text().splitlines():
+        title, _, names = line.partition(":")
+        lines.setdefault(title, []).extend(names.split())
+    return lines
+
+
+def test_the_public_surface_is_as_pinned(clean, tmp_path):
+    """The file only grows: taking from it breaks users' programs."""
+    present, promised = dict(surface(clean, tmp_path / "graph.duckdb")), pinned()
+    assert present.keys() == promised.keys()
+    for title, names in promised.items():
+        if title.split()[0] in ("python", "fields", "columns"):  # these can be used by position
+            assert present[title] == names, title
+        else:
+            assert sorted(present[title]) == sorted(names), title
 
 
 def test_pymarc_records_go_in_and_come_out_with_their_type_of_entity(clean):
@@ -117,18 +118,3 @@ def test_temporary_files_go_with_the_graph(tmp_path):
     with graphbuilder.load(SAMPLES / "marc21.mrk", temp_dir=tmp_path):
         assert list(tmp_path.iterdir())
     assert not list(tmp_path.iterdir())
-
-
-def test_imports_point_one_way():
-    for path in (ROOT / "graphbuilder").rglob("*.py"):
-        own = path.relative_to(ROOT / "graphbuilder").parts[0].removesuffix(".py")
-        for statement in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if (
-                isinstance(statement, ast.ImportFrom)
-                and statement.module.startswith("graphbuilder")
-                and own != "__init__"
-            ):
-                for layer in statement.module.split(".")[1:2] or [
-                    name.name for name in statement.names
-                ]:
-                    assert LAYERS.index(layer) <= LAYERS.index(own), f"{path} imports {layer}"

@@ -12,8 +12,8 @@ from helpers import found
 import graphbuilder
 from benchmarks.generate import Generator
 from benchmarks.shapes import SHAPES
-from graphbuilder.resolver import hierarchy
-from graphbuilder.resolver.findings import Check
+from graphbuilder.resolver import ancestry
+from graphbuilder.resolver.check import Check
 from graphbuilder.resolver.rules import RULES
 
 CASES = {
@@ -75,14 +75,14 @@ def test_planted_faults_are_found_and_no_others(tmp_path, dialect, name):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_awkward_shapes(load, shape):
     records, expected = SHAPES[shape](1200)
-    _, counts = Check(load("".join(records))._store).overview(1)
+    counts = Check(load("".join(records))._store).counts()
     assert Counter({rule: count for (rule, _), count in counts.items()}) == expected
 
 
 @pytest.mark.parametrize("steps", [0, 3, 64])
 def test_shortcuts_agree_with_networkx(monkeypatch, steps):
-    monkeypatch.setattr(hierarchy, "_STEPS", steps)
-    monkeypatch.setattr(hierarchy, "_BITS", 5)
+    monkeypatch.setattr(ancestry, "_STEPS", steps)
+    monkeypatch.setattr(ancestry, "_BITS", 5)
     pick = random.Random(steps)
     for _ in range(30):
         edges = sorted(
@@ -93,5 +93,5 @@ def test_shortcuts_agree_with_networkx(monkeypatch, steps):
             }
         )
         graph = nx.DiGraph(edges)
-        tree = hierarchy.Hierarchy(40, *zip(*edges, strict=True))
+        tree = ancestry.Hierarchy(40, *zip(*edges, strict=True))
         assert set(tree.shortcuts()) == set(graph.edges) - set(nx.transitive_reduction(graph).edges)

@@ -39,7 +39,7 @@ def saved(tmp_path_factory):
 @pytest.fixture(scope="module")
 def client(saved):
     with graphbuilder.load(saved) as graph:
-        yield create_app(graph._store, hosts={"localhost"}).test_client()
+        yield create_app(graph, hosts={"localhost"}).test_client()
 
 
 def test_only_reading_and_only_under_its_own_name(client):

@@ -9,9 +9,9 @@ from contextlib import suppress
 
 import click
 
+from graphbuilder import GraphbuilderError, Message
 from graphbuilder.cli.commands import graphbuilder
 from graphbuilder.cli.console import tell
-from graphbuilder.errors import GraphbuilderError
 
 CANNOT_RUN, INTERRUPTED = 2, 130
 
@@ -25,21 +25,23 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except click.ClickException as error:
         error.show()
     except (click.Abort, KeyboardInterrupt):
-        tell("graphbuilder: interrupted")
+        _fail(Message("command.interrupted"))
         return INTERRUPTED
     except GraphbuilderError as error:
-        tell(f"graphbuilder: {error}")
+        _fail(str(error))
     except MemoryError:
-        tell("graphbuilder: out of memory; try a lower --memory-limit or fewer --jobs")
+        _fail(Message("command.out-of-memory"))
     except OSError as error:
-        place = error.filename or "cannot write the output"
-        tell(f"graphbuilder: {place}: {error.strerror or error}")
+        _fail(Message("output.failed", cause=error.strerror or str(error)))
     except Exception as error:
         if os.environ.get("GRAPHBUILDER_TRACEBACK"):
             raise
-        cause = str(error).partition("\n")[0]
-        tell(f"graphbuilder: internal error: {cause}; GRAPHBUILDER_TRACEBACK=1 shows where")
+        _fail(Message("command.internal", cause=str(error).partition("\n")[0]))
     return CANNOT_RUN
+
+
+def _fail(cause: Message | str) -> None:
+    tell(Message("command.error", cause=cause))
 
 
 def main() -> None:

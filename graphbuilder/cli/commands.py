@@ -1,21 +1,21 @@
-"""The commands. Each imports the library only when it runs, so that --help is quick."""
+"""The commands. Each checks its options before it reads, so that a slip costs no time."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import graphbuilder as library
-from graphbuilder import formats
+from graphbuilder import Message
 from graphbuilder.cli import options
-from graphbuilder.cli.console import destination, print_result, progress_bar, tell
-from graphbuilder.files import Destination
+from graphbuilder.cli.console import Destination, destination, print_result, progress_bar, tell
 
 if TYPE_CHECKING:
-    from graphbuilder.api import Graph
+    from graphbuilder import Graph
 
 _FIRST_FINDINGS = 5
 _FIRST_SKIPPED = 10
@@ -47,50 +47,37 @@ def graphbuilder() -> None:
 @contextmanager
 def _graph(reading: dict[str, Any], *, checking: bool = False) -> "Iterator[Graph]":
     """Load the input, and say what was read."""
-    from graphbuilder.graph.intake import describe_sources, undefined_codes
-
     settings = {name: value for name, value in reading.items() if name != "inputs"}
-    with progress_bar("Reading", measured=True) as progress:
+    with progress_bar(Message("command.progress.reading"), measured=True) as progress:
         graph = library.load(reading["inputs"], progress=progress, **settings)
     with graph:
-        if graph._loaded.spool:
-            for line in (*describe_sources(graph._store), *graph.notices):
+        if not graph.is_saved:
+            for line in (
+                *graph.describe(),
+                *graph.notices,
+                *islice(graph.skipped(), _FIRST_SKIPPED),
+            ):
                 tell(line)
-            skipped = library.check(graph, select="unreadable-record") if _skipped(graph) else ()
-            for _, finding in zip(range(_FIRST_SKIPPED), skipped, strict=False):
-                tell(finding.message)
-            if not checking and (count := undefined_codes(graph._store)):
-                tell(f"Undefined codes were not read ({count:,}); check lists them as invalid-code")
+            if not checking and (count := graph.undefined_codes):
+                tell(Message("command.undefined-codes", count=count))
         yield graph
 
 
 def _skipped(graph: "Graph") -> bool:
-    return graph._loaded.spool is not None and any(source.skipped for source in graph.sources)
+    return not graph.is_saved and any(source.skipped for source in graph.sources)
 
 
 @contextmanager
 def _writing(output: str | None) -> Iterator[Destination]:
     on_screen = output in (None, "-") and sys.stdout.isatty()
-    with destination(output) as target, progress_bar("Writing", wanted=not on_screen):
+    label = Message("command.progress.writing")
+    with destination(output) as target, progress_bar(label, wanted=not on_screen):
         yield target
 
 
-def _format(known: dict[str, str], format: str | None, output: str | None) -> str:
-    """Settled before the input is read, so that a slip costs no time."""
-    return formats.choose_format(known, format, output or "")
-
-
-def _require_base_uri(base_uri: str | None) -> None:
-    from graphbuilder.renderer.rdf.terms import checked_base
-
-    checked_base(base_uri)
-
-
 def _mention_placeholder(base_uri: str | None) -> None:
-    from graphbuilder.renderer.rdf.terms import PLACEHOLDER
-
     if base_uri is None:
-        tell(f"New URIs are under the placeholder {PLACEHOLDER}; set your own with --base-uri")
+        tell(Message("command.placeholder", uri=library.effective_base_uri()))
 
 
 @graphbuilder.command(epilog="Example: graphbuilder build samples/faulty.txt -o demo")
@@ -102,21 +89,21 @@ def build(
     output: str, base_uri: str | None, model: str, infer: bool, language: str | None, **reading: Any
 ) -> int:
     """Write the graph, findings, report, references and RDF."""
-    from graphbuilder.pipeline import BUILT
-
-    _require_base_uri(base_uri)
+    library.effective_base_uri(base_uri)
     with _graph(reading) as graph:
-        with progress_bar("Building"):
+        with progress_bar(Message("command.progress.building")):
             summary = library.build(
                 graph, output, base_uri=base_uri, model=model, infer=infer, language=language
             )
         _mention_placeholder(base_uri)
-        print_result(f"{summary}.\nWrote {', '.join(BUILT)} in {click.format_filename(output)}\n")
+        folder = click.format_filename(output)
+        built = Message("command.built", summary=str(summary), files=library.BUILT, folder=folder)
+        print_result(f"{built}\n")
         return _skipped(graph)
 
 
 @graphbuilder.command(epilog="Example: graphbuilder check samples/faulty.txt -o findings.xlsx")
-@options.output(formats.REPORTS)
+@options.output("report", "text")
 @options.rule_choice("Run only this rule or family; may be repeated.")
 @click.option(
     "--baseline", metavar="FILE", help="An earlier JSON Lines report: show only what is new."
@@ -135,31 +122,26 @@ def check(
     **reading: Any,
 ) -> int:
     """Report broken links and other faults."""
-    from graphbuilder.resolver.rules import named_rules
-    from graphbuilder.resolver.targets import looks_like_extract
-
-    format = _format(formats.REPORTS, format, output)
-    named_rules((*select, *ignore))
-    if format == "xlsx" and not output and sys.stdout.isatty():
-        raise click.UsageError("a workbook needs a file; name one with -o")
+    chosen = library.output_format("report", format, output)
+    library.rules((*select, *ignore))
+    if chosen.is_binary and not output and sys.stdout.isatty():
+        raise click.UsageError(str(Message("command.workbook-needs-file")))
     first = None if everything or output else _FIRST_FINDINGS
     with _graph(reading, checking=True) as graph:
         with _writing(output) as target:
             summary = library.report(
                 graph,
                 target,
-                format=format,
+                format=chosen.name,
                 select=select,
                 ignore=ignore,
                 baseline=baseline,
                 first=first,
             )
-        if output or format != "text":
+        if output or chosen != library.output_format("report"):
             tell(str(summary))
-        if any(rule == "unresolved-link" for rule, _, _ in summary.counts) and looks_like_extract(
-            graph._store
-        ):
-            tell("Many links leave this file; if it is an extract, add --partial")
+        if summary.looks_like_extract:
+            tell(Message("command.extract"))
         return summary.errors > 0 or _skipped(graph)
 
 
@@ -175,7 +157,7 @@ def check(
 def show(id: str | None, heading: str | None, language: str | None, **reading: Any) -> int:
     """Display one record, and the references that it makes."""
     if (id is None) == (heading is None):
-        raise click.UsageError("give either --id or --heading")
+        raise click.UsageError(str(Message("command.id-or-heading")))
     with _graph(reading) as graph:
         print_result(library.show(graph, id, heading=heading, language=language))
         return _skipped(graph)
@@ -184,12 +166,12 @@ def show(id: str | None, heading: str | None, language: str | None, **reading: A
 @graphbuilder.command(
     epilog="Example: graphbuilder references samples/clean.txt --language fr -o list.html"
 )
-@options.output(formats.REFERENCES)
+@options.output("references", "text")
 @options.language
 @options.reading
 def references(format: str | None, output: str | None, language: str | None, **reading: Any) -> int:
     """List every heading and reference in filing order."""
-    format = _format(formats.REFERENCES, format, output)
+    format = library.output_format("references", format, output).name
     with _graph(reading) as graph, _writing(output) as target:
         library.references(graph, target, format=format, language=language)
         return _skipped(graph)
@@ -198,7 +180,7 @@ def references(format: str | None, output: str | None, language: str | None, **r
 @graphbuilder.command(
     epilog="Example: graphbuilder export samples/clean.txt --model skos -o authorities.ttl.gz"
 )
-@options.output(formats.EXPORTS, "PATH")
+@options.output("export", "turtle", "PATH")
 @options.linked_data
 @options.reading
 def export(
@@ -210,16 +192,14 @@ def export(
     **reading: Any,
 ) -> int:
     """Write linked data, a file for Gephi, or tables."""
-    from graphbuilder.renderer.rdf.syntaxes import SYNTAXES
-
-    format = _format(formats.EXPORTS, format, output)
-    _require_base_uri(base_uri)
+    chosen = library.output_format("export", format, output)
+    library.effective_base_uri(base_uri)
     with _graph(reading) as graph:
         with _writing(output) as target:
             library.export(
-                graph, target, format=format, base_uri=base_uri, model=model, infer=infer
+                graph, target, format=chosen.name, base_uri=base_uri, model=model, infer=infer
             )
-        if format in SYNTAXES:
+        if chosen.is_linked_data:
             _mention_placeholder(base_uri)
         return _skipped(graph)
 
@@ -247,23 +227,27 @@ def fix(
     **reading: Any,
 ) -> int:
     """Write a copy with the missing reciprocal links added."""
-    from graphbuilder import mending
-    from graphbuilder.renderer.reports import describe_changes
-    from graphbuilder.resolver.repairs import rules_to_mend
-
-    rules = rules_to_mend(select, ignore)
+    library.rules_to_fix(select, ignore)
     if output in (None, "-") and not dry_run:
-        raise click.UsageError("name a file for the corrected copy with -o, or give --dry-run")
+        raise click.UsageError(str(Message("command.copy-needs-file")))
     copy = None if dry_run or output is None else Path(output)
-    log_path = Path(log) if log else copy and mending.default_log(copy)
+    log_path = Path(log) if log else copy and library.default_log(copy)
     with _graph(reading) as graph:
-        if graph._loaded.spool is None:
-            tell("A saved graph holds its records but not their bytes; they are written anew")
-        with progress_bar("Mending"):
-            changes = mending.fix(graph._loaded, copy, log_path, rules, changed_only=changed_only)
-        print_result(describe_changes(changes, every=dry_run))
+        if graph.is_saved:
+            tell(Message("command.written-anew"))
+        with progress_bar(Message("command.progress.mending")):
+            changes = library.fix(
+                graph,
+                copy,
+                select=select,
+                ignore=ignore,
+                changed_only=changed_only,
+                dry_run=dry_run,
+                log=log_path,
+            )
+        print_result(library.describe_changes(changes, every=dry_run))
         if copy and log_path:
-            tell(f"Wrote {copy} and the log {log_path}")
+            tell(Message("command.wrote-copy", copy=copy, log=log_path))
         return _skipped(graph)
 
 
@@ -289,11 +273,11 @@ def serve(port: int, host: str, base_uri: str | None, language: str | None, **re
     """Browse the graph in a web browser, read-only."""
     from graphbuilder.web.server import serve as run_server
 
-    _require_base_uri(base_uri)
+    library.effective_base_uri(base_uri)
     with _graph(reading) as graph:
         run_server(
-            graph._store, host, port, base_uri, language,
-            ready=lambda address: tell(f"Serving at {address} (Ctrl-C stops it)"),
+            graph, host, port, base_uri, language,
+            ready=lambda address: tell(Message("command.serving", address=address)),
         )  # fmt: skip
         return _skipped(graph)
 
@@ -302,6 +286,4 @@ def serve(port: int, host: str, base_uri: str | None, language: str | None, **re
 @click.argument("rule", required=False)
 def rules(rule: str | None) -> None:
     """List the rules, or explain one."""
-    from graphbuilder.renderer.manual import describe_rules, list_rules
-
-    print_result(describe_rules(rule) if rule else list_rules())
+    print_result(library.describe_rules(rule))

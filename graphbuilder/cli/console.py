@@ -4,14 +4,16 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
-from graphbuilder.errors import OutputError
-from graphbuilder.files import Destination, printed
+from graphbuilder import Message, OutputError, printed
+
+Destination = Path | IO[bytes]
 
 
-def tell(text: str) -> None:
+def tell(text: Message | str) -> None:
     with suppress(OSError):
-        print(printed(text), file=sys.stderr, flush=True)
+        print(printed(str(text)), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -21,7 +23,7 @@ def destination(output: str | None) -> Iterator[Destination]:
         yield Path(output) if output and output != "-" else sys.stdout.buffer
         sys.stdout.flush()
     except BrokenPipeError:
-        raise OutputError("the output was closed before the end; stopped") from None
+        raise OutputError(Message("output.closed-early")) from None
 
 
 def print_result(text: str) -> None:
@@ -31,7 +33,7 @@ def print_result(text: str) -> None:
 
 @contextmanager
 def progress_bar(
-    label: str, *, measured: bool = False, wanted: bool = True
+    label: Message, *, measured: bool = False, wanted: bool = True
 ) -> Iterator[Callable[[int, int | None], None]]:
     """A bar while bytes are read, and a spinner for work with no measure; nothing in a pipe."""
     if not (wanted and sys.stderr.isatty()):
@@ -53,11 +55,10 @@ def progress_bar(
     with rich.Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as bar:
-        task = bar.add_task(label, total=None)
+        task = bar.add_task(str(label), total=None)
 
         def advance(done: int, total: int | None) -> None:
-            bar.update(
-                task, completed=done, total=total, description="Linking" if done == total else label
-            )
+            stage = Message("command.progress.linking") if done == total else label
+            bar.update(task, completed=done, total=total, description=str(stage))
 
         yield advance

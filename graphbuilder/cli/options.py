@@ -1,9 +1,11 @@
 """Options that mean the same in every command."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
+
+import graphbuilder as library
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -75,12 +77,23 @@ def rule_choice(select: str) -> Decorator:
     )
 
 
-def output(formats: dict[str, str], metavar: str = "FILE") -> Decorator:
+class _FormatChoice(click.Choice[str]):
+    """Asks the library only when its command is run or explained, so that --help is quick."""
+
+    def __init__(self, verb: str) -> None:
+        self._verb, self.case_sensitive = verb, True
+
+    @property
+    def choices(self) -> Sequence[str]:  # type: ignore[override]
+        return [format.name for format in library.output_formats(self._verb)]
+
+
+def output(verb: str, default: str, metavar: str = "FILE") -> Decorator:
     return _together(
         click.option(
             "--format",
-            type=click.Choice(list(formats)),
-            help=f"Default: by the output's extension, or {next(iter(formats))}.",
+            type=_FormatChoice(verb),
+            help=f"Default: by the output's extension, or {default}.",
         ),
         click.option("-o", "--output", metavar=metavar, help="Default: standard output."),
     )

@@ -1,1 +1,1 @@
-"""The stored graph: tables, look-ups and the networkx view. It knows relations, not dialects."""
+"""The stored graph: its schema, its store, and the runner of SQL steps. It knows no dialect."""

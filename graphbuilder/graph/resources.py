@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from graphbuilder.errors import ConfigurationError
+from graphbuilder.vocabulary.messages import Message
 
 CGROUP = Path("/sys/fs/cgroup")
 GIGABYTE = 10**9
@@ -54,8 +55,8 @@ def affordable_jobs(jobs: int, memory: int) -> int:
 def parse_size(text: str) -> int:
     found = re.fullmatch(r"(\d+(?:\.\d+)?) ?([MGT])(I?)B?", text.strip().upper())
     if found is None:
-        raise ConfigurationError(f'"{text}" is no amount of memory; write it like 800MB or 4GB')
+        raise ConfigurationError(Message("settings.no-size", text=text))
     size = int(float(found[1]) * (1024 if found[3] else 1000) ** ("MGT".index(found[2]) + 2))
     if size < _LEAST_MEMORY:
-        raise ConfigurationError(f"a memory limit of {text} is too low; the least is 500MB")
+        raise ConfigurationError(Message("settings.too-little-memory", text=text))
     return size

@@ -1,1 +1,1 @@
-"""Records to rows. UNIMARC and MARC 21 differ here, and nowhere further on."""
+"""Records to rows of the graph's schema: a package for each dialect, and what they share."""

@@ -4,25 +4,34 @@ import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
-from graphbuilder.loader.current import Current, Identity, Main, Pairs
-from graphbuilder.loader.fields import FieldReader, Reading
+from graphbuilder.graph.schema import CHUNK_BITS, HeadingRole, LinkRole
+from graphbuilder.loader.draft import Draft, FirstHeading, Identity, Pairs
+from graphbuilder.loader.fields import FieldReader, Interpretation
 from graphbuilder.loader.folding import fold_all
 from graphbuilder.loader.headings import Punctuator
 from graphbuilder.loader.identifiers import Identifiers
-from graphbuilder.loader.marc21_control import Marc21Control
+from graphbuilder.loader.marc21.control import Marc21Control
 from graphbuilder.loader.notes import Note
-from graphbuilder.loader.rows import CHUNK_BITS, Form, LinkMeaning, Meaning, Rows
-from graphbuilder.loader.unimarc_control import UnimarcControl
-from graphbuilder.marc.record import (
-    Record,
-    subfields,
+from graphbuilder.loader.rows import (
+    FieldCoding,
+    HeadingRow,
+    IdentifierRow,
+    LinkCoding,
+    LinkRow,
+    Location,
+    MarcRow,
+    NoteRow,
+    RecordRow,
+    Role,
+    Rows,
 )
+from graphbuilder.loader.unimarc.control import UnimarcControl
+from graphbuilder.marc.record import FIELD_END, Record, subfields
 from graphbuilder.vocabulary.headings import kinds
 from graphbuilder.vocabulary.profiles import Profile
 
-Handler = Callable[[Current, int, str, str], object]
+Handler = Callable[[Draft, int, str, str], object]
 
 
 class _Handlers(dict[str, Handler | None]):
@@ -37,7 +46,7 @@ class Loader(ABC):
     """Turns records of one dialect into rows, under one profile."""
 
     #: The role of a tag's first digit.
-    blocks: dict[str, str]
+    blocks: dict[str, Role]
     notes: dict[str, Note]
     #: Subfields whose values decide what a field means.
     control_codes: str
@@ -63,15 +72,17 @@ class Loader(ABC):
         """A field's control subfields as typed values."""
 
     @abstractmethod
-    def interpret(self, role: str, tag: str, kind: str, pairs: Pairs, current: Current) -> Reading:
+    def interpret(
+        self, role: Role, tag: str, kind: str, pairs: Pairs, draft: Draft
+    ) -> Interpretation:
         """What a field's control subfields say."""
 
     @abstractmethod
-    def targets(self, pairs: Pairs, role: str) -> list[str]:
+    def targets(self, pairs: Pairs, role: Role) -> list[str]:
         """The identifiers by which a field names another record, the best first."""
 
     @abstractmethod
-    def pair_fields(self, current: Current) -> None:
+    def pair_fields(self, draft: Draft) -> None:
         """Check the subfields that tie fields together, and set the order of display."""
 
     def handler(self, tag: str) -> Handler | None:
@@ -80,128 +91,151 @@ class Loader(ABC):
         role = self.blocks.get(tag[0]) if tag.isdigit() else None
         if role is None or tag in self.profile.not_links:
             return None
-        handlers: dict[str, Handler] = {
-            "authorized": self.add_authorized,
-            "variant": self.add_form,
-            "tracing": self.add_tracing,
-            "parallel": self.add_parallel,
+        handlers: dict[Role, Handler] = {
+            HeadingRole.AUTHORIZED: self.add_authorized,
+            HeadingRole.VARIANT: self.add_form,
+            HeadingRole.PARALLEL: self.add_parallel,
+            LinkRole.TRACING: self.add_tracing,
         }
         return handlers[role]
 
-    def load(self, node: int, record: Record, body: str, rows: Rows) -> tuple[Any, ...]:
-        """Add a record's rows, and return its own but for its place in the file."""
+    def load(self, record: Record, location: Location, rows: Rows) -> None:
+        """Add a record's rows."""
+        node, tags, body = location.node, record.tags, FIELD_END.join(record.fields)
         identity = self.identify(record)
-        current = Current(
-            node, record, identity, rows, range(len(record.tags)), None, identity.defaults
-        )
+        draft = Draft(node, record, identity, rows, range(len(tags)), None, identity.defaults)
         if "\x1f6" in body or ("\x1f8" in body and "8" not in self.control_codes):
-            self.pair_fields(current)
-        handlers, tags = self._handlers, record.tags
+            self.pair_fields(draft)
+        handlers = self._handlers
         for index, tag in enumerate(tags):
             if handler := handlers[tag]:
-                handler(current, index, tag, record.fields[index])
+                handler(draft, index, tag, record.fields[index])
         # A digest, unlike a position, names the record alike in every order and serialisation.
         identifier = identity.id or "_" + _digest(record)
-        self._add_identifiers(current, identifier)
-        return (
-            node,
-            identifier,
-            identity.id is not None,
-            identity.type,
-            identity.deleted,
-            self.profile.name,
-            *(current.main or self.headless(current)),
-            identity.system,
-            identity.language,
-            self.identifiers.own_uri(record),
-            record.first("005"),
-            record.harvested_as,
+        self._add_identifiers(draft, identifier)
+        heading = draft.heading or self.headless(draft)
+        rows.marc.append(MarcRow(node, record.leader, "".join(tags), body))
+        rows.records.append(
+            RecordRow(
+                node=node,
+                id=identifier,
+                numbered=identity.id is not None,
+                type=identity.type,
+                deleted=identity.deleted,
+                profile=self.profile.name,
+                kind=heading.kind,
+                entity=heading.entity,
+                subdivided=heading.subdivided,
+                tag=heading.tag,
+                field=heading.field,
+                heading=heading.text,
+                filing=heading.filing,
+                system=identity.system,
+                language=identity.language,
+                uri=self.identifiers.own_uri(record),
+                updated=record.first("005"),
+                harvested_as=record.harvested_as,
+                source=location.source,
+                start=location.start,
+                length=location.length,
+            )
         )
 
-    def headless(self, current: Current) -> Main:
-        return Main("other", "other", False, None, None, "")
+    def headless(self, draft: Draft) -> FirstHeading:
+        return FirstHeading("other", "other", False, None, None, "")
 
     def former_identifiers(self, record: Record) -> list[str]:
         return self.identifiers.former_of(record)
 
-    def _add_identifiers(self, current: Current, identifier: str) -> None:
-        rows, node, key_of = current.rows.identifiers, current.node, self.identifiers.key
-        for _, value in self.own_identifiers(current.record):
+    def _add_identifiers(self, draft: Draft, identifier: str) -> None:
+        rows, node, key_of = draft.rows.identifiers, draft.node, self.identifiers.key
+        for _, value in self.own_identifiers(draft.record):
             key = self.key_prefix + key_of(value)
             if key and key != identifier:
-                rows.append((node, key, False))
-        for value in self.former_identifiers(current.record):
-            rows.append((node, key_of(value), True))
+                rows.append(IdentifierRow(node, key, former=False))
+        for value in self.former_identifiers(draft.record):
+            rows.append(IdentifierRow(node, key_of(value), former=True))
 
     def add_form(
-        self, current: Current, index: int, tag: str, data: str, role: str = "variant"
+        self, draft: Draft, index: int, tag: str, data: str, role: Role = HeadingRole.VARIANT
     ) -> str:
-        form = self._read(current, index, tag, data, role)[2]
-        if text := form[3]:
-            current.rows.headings.append(form)
-        return text
+        _, _, row = self._read(draft, index, tag, data, role)
+        if row.text:
+            draft.rows.headings.append(row)
+        return row.text
 
-    def add_authorized(self, current: Current, index: int, tag: str, data: str) -> None:
-        shape, _, form = self._read(current, index, tag, data, "authorized")
-        _, _, _, text, filing, _ = form
-        if text:
-            current.rows.headings.append(form)
-        if text and current.main is None:
-            kind, subdivided = shape.layout.kind, shape.layout.subdivided
-            current.main = Main(kind, shape.entity, subdivided, tag, index, text, filing)
-            current.context = current.context, kind, subdivided
+    def add_authorized(self, draft: Draft, index: int, tag: str, data: str) -> None:
+        plan, _, row = self._read(draft, index, tag, data, HeadingRole.AUTHORIZED)
+        if row.text:
+            draft.rows.headings.append(row)
+        if row.text and draft.heading is None:
+            kind, subdivided = plan.layout.kind, plan.layout.subdivided
+            draft.heading = FirstHeading(
+                kind, plan.entity, subdivided, tag, index, row.text, row.filing
+            )
+            draft.context = draft.context, kind, subdivided
 
-    def add_parallel(self, current: Current, index: int, tag: str, data: str) -> None:
-        text = self.add_form(current, index, tag, data, "parallel")
-        if identifiers := self.targets(subfields(data), "equivalent"):
-            self.add_plain_link(current, index, "equivalent", "equivalent", text, identifiers)
+    def add_parallel(self, draft: Draft, index: int, tag: str, data: str) -> None:
+        text = self.add_form(draft, index, tag, data, HeadingRole.PARALLEL)
+        if identifiers := self.targets(subfields(data), LinkRole.EQUIVALENT):
+            self.add_plain_link(draft, index, LinkRole.EQUIVALENT, "equivalent", text, identifiers)
 
-    def add_tracing(self, current: Current, index: int, tag: str, data: str) -> None:
-        shape, reading, form = self._read(current, index, tag, data, "tracing")
-        pairs = subfields(data)
-        aside = " ".join([v for code, v in pairs if code in shape.asides]) if shape.asides else None
-        self.add_link(current, form, reading.link, self.targets(pairs, "tracing"), aside)
+    def add_tracing(self, draft: Draft, index: int, tag: str, data: str) -> None:
+        plan, interpretation, row = self._read(draft, index, tag, data, LinkRole.TRACING)
+        pairs, remark = subfields(data), None
+        if plan.remark_codes:
+            remark = " ".join([value for code, value in pairs if code in plan.remark_codes])
+        identifiers = self.targets(pairs, LinkRole.TRACING)
+        self.add_link(draft, row, interpretation.link, identifiers, remark)
 
     def add_plain_link(
         self,
-        current: Current,
+        draft: Draft,
         index: int,
-        role: str,
+        role: LinkRole,
         relation: str,
         text: str,
         identifiers: list[str],
         entity: str | None = None,
     ) -> None:
         """A link that has no control subfields to say more than its place in the record does."""
-        meaning, link = _plain_meanings(role, current.record.tags[index], entity, relation)
-        form = current.node, index, current.positions[index], text, None, meaning
-        self.add_link(current, form, link, identifiers)
+        coding, link = _plain_codings(role, draft.record.tags[index], entity, relation)
+        row = HeadingRow(draft.node, index, draft.positions[index], text, None, coding)
+        self.add_link(draft, row, link, identifiers)
 
     def add_link(
         self,
-        current: Current,
-        form: Form,
-        link: LinkMeaning,
+        draft: Draft,
+        heading: HeadingRow,
+        coding: LinkCoding,
         identifiers: list[str],
-        aside: str | None = None,
+        remark: str | None = None,
     ) -> None:
-        _, index, _, _, _, meaning = form
-        links, data = current.rows.links, current.record.fields[index]
-        number = (current.node >> CHUNK_BITS << CHUNK_BITS) + len(links)
-        uri = written = None
-        for written in reversed(identifiers):  # so the first is left, and the first URI
-            uri = self.identifiers.uri(written) or uri
-        lookups = self.lookups(identifiers, meaning.role)
-        links.append(
-            (*form, link, number, written, lookups, uri, self.thing_uri(data), aside, data)
+        links, data, role = (
+            draft.rows.links,
+            draft.record.fields[heading.field],
+            heading.coding.role,
         )
-        self.check_identifiers(current, index, meaning.role)
+        links.append(
+            LinkRow(
+                heading=heading,
+                coding=coding,
+                link=(draft.node >> CHUNK_BITS << CHUNK_BITS) + len(links),
+                identifier=identifiers[0] if identifiers else None,
+                lookups=self.lookups(identifiers, role),
+                uri=next(filter(None, map(self.identifiers.uri, identifiers)), None),
+                thing_uri=self.thing_uri(data),
+                remark=remark,
+                data=data,
+            )
+        )
+        self.check_identifiers(draft, heading.field, role)
 
-    def check_identifiers(self, current: Current, index: int, role: str) -> None:
+    def check_identifiers(self, draft: Draft, index: int, role: Role) -> None:
         """Report a link's malformed identifiers, where the dialect gives them a form."""
         return
 
-    def lookups(self, identifiers: list[str], role: str) -> list[str]:
+    def lookups(self, identifiers: list[str], role: Role) -> list[str]:
         """What to look for among the records' numbers and keys, the best first."""
         found = identifiers.copy()
         for identifier in identifiers:
@@ -228,24 +262,33 @@ class Loader(ABC):
             if not (beside and len(value) <= 3)
         ]
 
-    def add_note(self, current: Current, index: int, tag: str, data: str) -> None:
+    def add_note(self, draft: Draft, index: int, tag: str, data: str) -> None:
         note = self.notes[tag]
         text, refers = note.read(data)
         if text:
-            place = current.node, index, current.positions[index]
-            keys = refers and fold_all(refers)
-            row = (*place, tag, note.type, text, refers, keys, self.institution(data))
-            current.rows.notes.append(row)
+            draft.rows.notes.append(
+                NoteRow(
+                    node=draft.node,
+                    field=index,
+                    position=draft.positions[index],
+                    tag=tag,
+                    type=note.type,
+                    text=text,
+                    refers=refers,
+                    keys=refers and fold_all(refers),
+                    institution=self.institution(data),
+                )
+            )
 
     def institution(self, data: str) -> str | None:
         return None
 
     def link_meaning(
-        self, coded: list[str], traced: str, current: Current
+        self, coded: list[str], traced: str, draft: Draft
     ) -> tuple[list[str], list[str]]:
         """A link's relations as coded, and as meant given the kinds at its two ends."""
-        main = current.main
-        here = kinds()["topic" if main is None or main.subdivided else main.kind].agent
+        own = draft.heading
+        here = kinds()["topic" if own is None or own.subdivided else own.kind].agent
         there = kinds()[traced].agent
         telling = [name for name in coded if not self.profile.table[name].vague]
         coded = list(dict.fromkeys(telling or coded[-1:] or ["related"]))
@@ -257,11 +300,11 @@ class Loader(ABC):
 
 
 @cache
-def _plain_meanings(
-    role: str, tag: str, entity: str | None, relation: str
-) -> tuple[Meaning, LinkMeaning]:
-    link = LinkMeaning([relation], [relation], one_way=role != "entry")
-    return Meaning(role, tag, entity, relation=relation), link
+def _plain_codings(
+    role: LinkRole, tag: str, entity: str | None, relation: str
+) -> tuple[FieldCoding, LinkCoding]:
+    link = LinkCoding([relation], [relation], one_way=role != LinkRole.ENTRY)
+    return FieldCoding(role, tag, entity, relation=relation), link
 
 
 def _digest(record: Record) -> str:

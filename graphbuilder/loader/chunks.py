@@ -1,16 +1,18 @@
 """One chunk of a file to columns. This is all that a worker process does."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Protocol
 
+from graphbuilder.graph.migrations import SavedRecord
+from graphbuilder.graph.schema import CHUNK_BITS
 from graphbuilder.loader.base import Loader
-from graphbuilder.loader.catalogue import Marc21Resources, UnimarcResources
 from graphbuilder.loader.dialects import classify
-from graphbuilder.loader.marc21 import Marc21Loader
-from graphbuilder.loader.rows import CHUNK_BITS, Rows, to_arrow
-from graphbuilder.loader.unimarc import UnimarcLoader
+from graphbuilder.loader.marc21.authorities import Marc21Loader
+from graphbuilder.loader.marc21.resources import Marc21Resources
+from graphbuilder.loader.rows import Location, Rows
+from graphbuilder.loader.unimarc.authorities import UnimarcLoader
+from graphbuilder.loader.unimarc.resources import UnimarcResources
 from graphbuilder.marc.reading import read_chunk
-from graphbuilder.marc.record import FIELD_END
 from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 from graphbuilder.marc.source import Chunk
 from graphbuilder.marc.tally import ChunkTally
@@ -30,40 +32,78 @@ _loaders: dict[tuple[str, bool], Loader] = {}
 
 
 def loader_for(profile: Profile, *, authority: bool = True) -> Loader:
-    """A loader that is kept between chunks, since it learns the shapes of the file's fields."""
+    """A loader that is kept between chunks, since it learns how the file's fields are laid out."""
     loader = _loaders.get((profile.name, authority))
     if loader is None or (loader.profile is not profile and loader.profile != profile):
         loader = _loaders[profile.name, authority] = _LOADERS[profile.dialect, authority](profile)
     return loader
 
 
-@dataclass(frozen=True)
-class Task:
-    number: int
-    chunk: Chunk
-    serialisation: str
-    profiles: dict[str, Profile]
-
-
 @dataclass
 class Batch:
-    """A chunk's rows, by table."""
+    """A task's rows, by table."""
 
     tables: dict[str, "pa.Table"]
-    tally: ChunkTally
+    tally: ChunkTally = field(default_factory=ChunkTally)
 
 
-def load_chunk(task: Task) -> Batch:
-    rows, tally = Rows(), ChunkTally()
-    loaders = {
-        (dialect, authority): loader_for(task.profiles[dialect], authority=authority)
-        for dialect, authority in _LOADERS
-    }
-    serialisation = SERIALISATIONS[task.serialisation]
-    for index, start, end, record, format in read_chunk(task.chunk, serialisation, classify, tally):
-        node, body = (task.number << CHUNK_BITS) + index, FIELD_END.join(record.fields)
-        rows.records.append((*loaders[format].load(node, record, body, rows), start, end - start))
-        rows.marc.append((node, record.leader, "".join(record.tags), body))
-    return Batch(
-        {name: to_arrow(name, found) for name, found in vars(rows).items() if found}, tally
-    )
+class Task(Protocol):
+    @property
+    def size(self) -> int:
+        """About how many bytes there are to read."""
+
+    def load(self) -> Batch: ...
+
+
+@dataclass(frozen=True)
+class ChunkTask:
+    """Part of a file."""
+
+    number: int
+    source: int
+    chunk: Chunk
+    serialisation: str
+    #: The profile for each dialect.
+    profiles: dict[str, Profile]
+
+    @property
+    def size(self) -> int:
+        return len(self.chunk.data)
+
+    def load(self) -> Batch:
+        rows, tally = Rows(), ChunkTally()
+        loaders = {
+            (dialect, authority): loader_for(self.profiles[dialect], authority=authority)
+            for dialect, authority in _LOADERS
+        }
+        first, offset = self.number << CHUNK_BITS, self.chunk.offset
+        records = read_chunk(self.chunk, SERIALISATIONS[self.serialisation], classify, tally)
+        for index, start, end, record, format in records:
+            location = Location(first + index, self.source, offset + start, end - start)
+            loaders[format].load(record, location, rows)
+        return Batch(rows.tables(), tally)
+
+
+@dataclass(frozen=True)
+class SavedTask:
+    """The records of a saved graph that were once one chunk."""
+
+    records: list[SavedRecord]
+    #: The profiles by name.
+    profiles: dict[str, Profile]
+
+    @property
+    def size(self) -> int:
+        return sum(saved.length for saved in self.records)
+
+    def load(self) -> Batch:
+        rows = Rows()
+        loaders = {
+            (name, authority): loader_for(profile, authority=authority)
+            for name, profile in self.profiles.items()
+            for authority in (True, False)
+        }
+        for saved in self.records:
+            location = Location(saved.node, saved.source, saved.start, saved.length)
+            loaders[saved.profile, saved.is_authority].load(saved.parsed(), location, rows)
+        return Batch(rows.tables())

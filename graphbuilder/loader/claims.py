@@ -3,7 +3,7 @@
 from collections import Counter
 
 from graphbuilder.loader.dialects import classified
-from graphbuilder.loader.unimarc_control import Defaults
+from graphbuilder.loader.unimarc.control import Defaults
 from graphbuilder.marc.record import Record
 from graphbuilder.vocabulary.headings import UNIMARC
 

@@ -6,44 +6,42 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from graphbuilder.loader.current import Current, Pairs
+from graphbuilder.graph.schema import FaultKind
+from graphbuilder.loader.draft import Draft, Pairs
 from graphbuilder.loader.faults import Fault
 from graphbuilder.loader.headings import LOOK_ALIKES, Layout, Punctuator, punctuate
-from graphbuilder.loader.rows import Form, LinkMeaning, Meaning
-from graphbuilder.marc.record import (
-    NON_SORT_END,
-    SUBFIELD,
-    split_field,
-    subfields,
-)
+from graphbuilder.loader.rows import FieldCoding, HeadingRow, LinkCoding, Role
+from graphbuilder.marc.record import NON_SORT_END, SUBFIELD, split_field, subfields
 from graphbuilder.vocabulary.codes import language_tag, script_of
 from graphbuilder.vocabulary.headings import kinds
+from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Profile
 
 _MOST_CACHED = 20_000
+_END_OF_LATIN = "\u0370"
 
 
-class Reading(NamedTuple):
+class Interpretation(NamedTuple):
     """Everything about a field that does not depend on its text, so that it can be cached."""
 
-    meaning: Meaning
-    link: LinkMeaning
+    coding: FieldCoding
+    link: LinkCoding
     faults: Sequence[Fault] = ()
     #: When no subfield gave the script: the heading's own language and the cataloguing language.
     languages: tuple[str | None, str | None] | None = None
 
 
 @dataclass(slots=True)
-class Shape:
-    """One sequence of subfield codes under one tag."""
+class FieldPlan:
+    """How to read every field that has one tag, pair of indicators and sequence of codes."""
 
     layout: Layout
     entity: str
-    #: Picks the values that decide the field's Reading.
-    control: Callable[[list[str]], Hashable]
+    #: Picks the values that decide the field's Interpretation.
+    control_values: Callable[[list[str]], Hashable]
     #: Subfields that remark on a link, such as the years of a membership.
-    asides: set[str]
-    readings: dict[Hashable, Reading] = field(default_factory=dict)
+    remark_codes: set[str]
+    interpretations: dict[Hashable, Interpretation] = field(default_factory=dict)
 
 
 class FieldReader:
@@ -52,25 +50,23 @@ class FieldReader:
         profile: Profile,
         punctuator: Punctuator,
         control_codes: str,
-        interpret: Callable[[str, str, str, Pairs, Current], Reading],
+        interpret: Callable[[Role, str, str, Pairs, Draft], Interpretation],
     ) -> None:
-        self._punctuator, self._control_codes, self._interpret = (
-            punctuator,
-            control_codes,
-            interpret,
-        )
+        self._punctuator = punctuator
+        self._control_codes = control_codes
+        self._interpret = interpret
         self._local_link = profile.local_link
         self._filing_mark = profile.filing_mark or NON_SORT_END
-        self._shapes: dict[str, Shape] = {}
+        self._plans: dict[str, FieldPlan] = {}
 
     def read(
-        self, current: Current, index: int, tag: str, data: str, role: str
-    ) -> tuple[Shape, Reading, Form]:
+        self, draft: Draft, index: int, tag: str, data: str, role: Role
+    ) -> tuple[FieldPlan, Interpretation, HeadingRow]:
         """A field as a heading, and the row for it. This runs for every heading in the file."""
         parts = split_field(data)
         name = f"{tag}{parts[0]}{''.join(parts[1::2])}{len(parts)}"
-        shape = self._shapes.get(name) or self._new_shape(name, tag, parts)
-        layout = shape.layout
+        plan = self._plans.get(name) or self._new_plan(name, tag, parts)
+        layout = plan.layout
         filing = None
         if layout.embedded:
             text = self._punctuator.text(layout, parts)
@@ -78,61 +74,59 @@ class FieldReader:
             text = punctuate(layout.steps, parts)
         if layout.skipped or not text.isprintable() or self._filing_mark in text:
             text, filing = self._punctuator.shown_and_filed(text, layout.skipped)
-        situation = shape.control(parts), role, current.context
-        reading = shape.readings.get(situation)
-        if reading is None:
-            if len(shape.readings) > _MOST_CACHED:
-                shape.readings.clear()
-            reading = shape.readings[situation] = self._new_reading(
-                role, tag, data, layout, current
-            )
-        meaning = reading.meaning
-        if text > "\u0370" and reading.languages and (script := script_of(text[0])):
-            meaning = _in_script(meaning, reading.languages, script)
-        if reading.faults:
-            current.add_faults(index, reading.faults)
-        return (
-            shape,
-            reading,
-            (current.node, index, current.positions[index], text, filing, meaning),
-        )
+        situation = plan.control_values(parts), role, draft.context
+        known = plan.interpretations.get(situation)
+        if known is None:
+            if len(plan.interpretations) > _MOST_CACHED:
+                plan.interpretations.clear()
+            known = self._new_interpretation(role, tag, data, layout, draft)
+            plan.interpretations[situation] = known
+        coding = known.coding
+        if text > _END_OF_LATIN and known.languages and (script := script_of(text[0])):
+            coding = _in_script(coding, known.languages, script)
+        if known.faults:
+            draft.add_faults(index, known.faults)
+        row = HeadingRow(draft.node, index, draft.positions[index], text, filing, coding)
+        return plan, known, row
 
-    def _new_shape(self, name: str, tag: str, parts: list[str]) -> Shape:
-        if len(self._shapes) > _MOST_CACHED:
-            self._shapes.clear()
+    def _new_plan(self, name: str, tag: str, parts: list[str]) -> FieldPlan:
+        if len(self._plans) > _MOST_CACHED:
+            self._plans.clear()
         codes = parts[1::2]
         layout = self._punctuator.layout(tag, parts[0], codes)
         places = [2 * n + 2 for n, code in enumerate(codes) if code and code in self._control_codes]
-        asides = {"9", *self._punctuator.pattern(tag).omit} & set(codes) - {self._local_link}
-        shape = Shape(layout, kinds()[layout.kind].entity, itemgetter(0, *places), asides)
-        self._shapes[name] = shape
-        return shape
+        remarks = {"9", *self._punctuator.pattern(tag).omit} & set(codes) - {self._local_link}
+        plan = FieldPlan(layout, kinds()[layout.kind].entity, itemgetter(0, *places), remarks)
+        self._plans[name] = plan
+        return plan
 
-    def _new_reading(
-        self, role: str, tag: str, data: str, layout: Layout, current: Current
-    ) -> Reading:
+    def _new_interpretation(
+        self, role: Role, tag: str, data: str, layout: Layout, draft: Draft
+    ) -> Interpretation:
         pairs = subfields(data)
         kind = "topic" if layout.subdivided else layout.kind
-        reading = self._interpret(role, tag, kind, pairs, current)
-        faults = [*reading.faults, *_structure_faults(data, pairs)]
-        meaning = reading.meaning._replace(entity=kinds()[layout.kind].entity)
-        link = reading.link._replace(subdivided=layout.subdivided)
-        return reading._replace(meaning=meaning, link=link, faults=faults)
+        found = self._interpret(role, tag, kind, pairs, draft)
+        return found._replace(
+            coding=found.coding._replace(entity=kinds()[layout.kind].entity),
+            link=found.link._replace(subdivided=layout.subdivided),
+            faults=[*found.faults, *_structure_faults(data, pairs)],
+        )
 
 
 @lru_cache(maxsize=1024)
-def _in_script(meaning: Meaning, languages: tuple[str | None, str | None], script: str) -> Meaning:
-    return meaning._replace(language=language_tag(*languages, script))
+def _in_script(
+    coding: FieldCoding, languages: tuple[str | None, str | None], script: str
+) -> FieldCoding:
+    return coding._replace(language=language_tag(*languages, script))
 
 
 def _structure_faults(data: str, pairs: Pairs) -> list[Fault]:
-    faults = []
+    messages = []
     if stray := data.partition(SUBFIELD)[0][2:].strip():
-        faults.append(Fault("invalid-code", f'"{stray}" stands before the first subfield, unread'))
+        messages.append(Message("fault.stray-text", text=stray))
     for code in dict.fromkeys(code for code, _ in pairs if not (code.isascii() and code.isalnum())):
-        meant = code.translate(LOOK_ALIKES)
-        hint = f"; it was read as the Latin ${meant}" if meant != code else ""
-        faults.append(
-            Fault("invalid-code", f'the subfield code "{code}" is no ASCII letter or digit{hint}')
-        )
-    return faults
+        if (meant := code.translate(LOOK_ALIKES)) != code:
+            messages.append(Message("fault.look-alike-code", code=code, meant=meant))
+        else:
+            messages.append(Message("fault.bad-subfield-code", code=code))
+    return [Fault(FaultKind.INVALID_CODE, message) for message in messages]

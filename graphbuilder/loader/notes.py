@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
+from graphbuilder.graph.schema import NoteType
 from graphbuilder.loader.headings import printable
 
 _TEXT = re.compile("\x1f([a-vx-zасеорху])([^\x1f]*)")
@@ -12,7 +13,7 @@ _TEXT = re.compile("\x1f([a-vx-zасеорху])([^\x1f]*)")
 class Note(NamedTuple):
     """A kind of note: its type, the code of the headings in it, and what joins its parts."""
 
-    type: str
+    type: NoteType
     refers: str = ""
     glue: str = " "
 

@@ -17,7 +17,8 @@ from itertools import chain, islice
 from queue import SimpleQueue
 
 from graphbuilder.errors import GraphbuilderError
-from graphbuilder.loader.chunks import Batch, Task, load_chunk
+from graphbuilder.loader.chunks import Batch, Task
+from graphbuilder.vocabulary.messages import Message
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from graphbuilder.loader.pool import work; work()"
 #: Starting workers takes about as long as loading this many chunks.
@@ -28,10 +29,8 @@ def load_chunks(tasks: Iterable[Task], jobs: int) -> Generator[Batch, None, None
     """The batch for each task, in order, with only a few chunks in memory at a time."""
     rest = iter(tasks)
     first = list(islice(rest, _WORTH_WORKERS))
-    if jobs == 1 or (
-        len(first) < _WORTH_WORKERS and sum(len(t.chunk.data) for t in first) < 1 << 23
-    ):
-        yield from map(load_chunk, chain(first, rest))
+    if jobs == 1 or (len(first) < _WORTH_WORKERS and sum(task.size for task in first) < 1 << 23):
+        yield from (task.load() for task in chain(first, rest))
         return
     idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
     workers: list[subprocess.Popen[bytes]] = []
@@ -74,9 +73,7 @@ def _ask(idle: SimpleQueue[subprocess.Popen[bytes]], task: Task) -> Batch:
         worker.stdin.flush()
         answer: Batch | Exception = pickle.load(worker.stdout)
     except (EOFError, OSError, pickle.UnpicklingError) as error:
-        raise GraphbuilderError(
-            "a worker process was killed, perhaps for lack of memory; try fewer --jobs"
-        ) from error
+        raise GraphbuilderError(Message("run.worker-killed")) from error
     finally:
         idle.put(worker)
     if isinstance(answer, Exception):
@@ -92,7 +89,7 @@ def work() -> None:
             task = pickle.load(sys.stdin.buffer)
             answer: Batch | Exception
             try:
-                answer = load_chunk(task)
+                answer = task.load()
             except Exception as error:
                 answer = error
             pickle.dump(answer, sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)

@@ -1,40 +1,55 @@
-"""The rows that a chunk of records becomes, and their columns."""
+"""The rows that a chunk of records becomes. Their cells fill the schema's columns by name."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from graphbuilder.errors import GraphbuilderError
+from graphbuilder.graph import schema
+from graphbuilder.graph.schema import (
+    Display,
+    FaultKind,
+    HeadingRole,
+    LinkRole,
+    NoteType,
+    RecordType,
+)
 from graphbuilder.loader.folding import fold_all
+from graphbuilder.vocabulary.messages import Message
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-#: A record's `node` is its chunk's number, shifted by this, plus its place in the chunk.
-CHUNK_BITS = 24
+Role = HeadingRole | LinkRole
 
 
-class Meaning(NamedTuple):
+class Location(NamedTuple):
+    """Where a record lies in the graph and in its file."""
+
+    node: int
+    source: int
+    start: int
+    length: int
+
+
+class FieldCoding(NamedTuple):
     """What a heading's tag and control subfields say, in no dialect's terms."""
 
-    #: authorized, parallel, variant, former, link-form; or for a link, tracing, heading,
-    #: equivalent, successor, access, entry.
-    role: str
+    role: Role
     tag: str
     entity: str | None
     language: str | None = None
-    #: The most specific of the field's relations.
     relation: str | None = None
-    #: The record's own words for the relation.
     designator: str | None = None
-    #: An instruction that leads to the record, and one that introduces the traced heading.
     phrase: str | None = None
     caption: str | None = None
-    #: shown, suppressed, or noted when a note should stand in for the reference.
-    display: str = "shown"
+    display: Display = Display.SHOWN
     institution: str | None = None
 
 
-class LinkMeaning(NamedTuple):
-    #: One relation for each coded position: as the code reads, and as the record means it.
+class LinkCoding(NamedTuple):
+    """What they say besides, when the heading is a link."""
+
     coded: Sequence[str]
     relations: Sequence[str]
     one_way: bool = False
@@ -43,80 +58,188 @@ class LinkMeaning(NamedTuple):
     subdivided: bool = False
 
 
-#: A field as a heading: its node, its index and its place in a display, its text, the text to
-#: file it by when that differs, and its meaning.
-Form = tuple[int, int, int, str, str | None, Meaning]
+class RecordRow(NamedTuple):
+    node: int
+    id: str
+    numbered: bool
+    type: RecordType
+    deleted: bool
+    profile: str
+    kind: str
+    entity: str
+    subdivided: bool
+    tag: str | None
+    field: int | None
+    heading: str
+    filing: str | None
+    system: str | None
+    language: str | None
+    uri: str | None
+    updated: str | None
+    harvested_as: str | None
+    source: int
+    start: int
+    length: int
 
-#: A row's cells, as `name:type`. A `folded` text also gives the column `key`. A cell that is a
-#: Meaning or LinkMeaning gives a column for each of its parts.
-_FORM = "node:int field:small position:small text:folded filing :meaning"
-COLUMNS = {
-    "records": "node:int id numbered:bool type deleted:bool profile kind entity subdivided:bool"
-    " tag field:small heading:folded filing system language uri updated harvested_as"
-    " start:small length:small",
-    "marc": "node:int leader tags fields",
-    "headings": _FORM,
-    "links": _FORM + " :link-meaning link:int identifier lookups:list uri thing_uri aside data",
-    "notes": "node:int field:small position:small tag type text refers:list keys:list institution",
-    "identifiers": "node:int key former:bool",
-    "matches": "node:int uri thing:bool",
-    "faults": "node:int field:small tag rule detail data suggestion",
-    "skipped": "source:small number:int place cause",
+
+class MarcRow(NamedTuple):
+    node: int
+    leader: str
+    tags: str
+    fields: str
+
+
+class HeadingRow(NamedTuple):
+    node: int
+    field: int
+    position: int
+    text: str
+    filing: str | None
+    coding: FieldCoding
+
+
+class LinkRow(NamedTuple):
+    heading: HeadingRow
+    coding: LinkCoding
+    link: int
+    identifier: str | None
+    lookups: list[str]
+    uri: str | None
+    thing_uri: str | None
+    remark: str | None
+    data: str
+
+
+class NoteRow(NamedTuple):
+    node: int
+    field: int
+    position: int
+    tag: str
+    type: NoteType
+    text: str
+    refers: list[str]
+    keys: list[str]
+    institution: str | None
+
+
+class IdentifierRow(NamedTuple):
+    node: int
+    key: str
+    former: bool
+
+
+class MatchRow(NamedTuple):
+    node: int
+    uri: str
+    thing: bool
+
+
+class FaultRow(NamedTuple):
+    node: int
+    field: int
+    tag: str
+    rule: FaultKind
+    detail: str
+    data: str
+    suggestion: str | None
+    hides_relation: bool
+
+
+class SkippedRow(NamedTuple):
+    source: int
+    number: int
+    place: str
+    cause: str
+
+
+@dataclass
+class Rows:
+    """One chunk's rows, by table."""
+
+    records: list[RecordRow] = field(default_factory=list)
+    marc: list[MarcRow] = field(default_factory=list)
+    headings: list[HeadingRow] = field(default_factory=list)
+    links: list[LinkRow] = field(default_factory=list)
+    notes: list[NoteRow] = field(default_factory=list)
+    identifiers: list[IdentifierRow] = field(default_factory=list)
+    matches: list[MatchRow] = field(default_factory=list)
+    faults: list[FaultRow] = field(default_factory=list)
+
+    def tables(self) -> dict[str, "pa.Table"]:
+        return {name: to_arrow(name, rows) for name, rows in vars(self).items() if rows}
+
+
+ROW_TYPES: dict[str, Any] = {
+    "records": RecordRow,
+    "marc": MarcRow,
+    "headings": HeadingRow,
+    "links": LinkRow,
+    "notes": NoteRow,
+    "identifiers": IdentifierRow,
+    "matches": MatchRow,
+    "faults": FaultRow,
+    "skipped": SkippedRow,
 }
-_PARTS = {
-    "meaning": " ".join(Meaning._fields),
-    "link-meaning": "coded:list relations:list one_way:bool system relators:list subdivided:bool",
-}
-
-
+_TABLES = {table.name: table for table in schema.TABLES}
+#: The column whose text gives `key`. A whole column is folded far more quickly than its cells.
+_FOLDED = {"records": "heading", "headings": "text", "links": "text"}
+#: Thousands of fields share a few of these, so each is converted only once.
+_SHARED = (FieldCoding, LinkCoding)
 #: Fewer cells than this are converted in less time than Arrow takes to import its `take`.
 _WORTH_SHARING = 1000
+
+
+class _Cells(NamedTuple):
+    """A column: its cells, or else its distinct cells and the one that each row has."""
+
+    values: Sequence[Any]
+    picks: "pa.Array | None" = None
 
 
 def to_arrow(name: str, rows: Sequence[tuple[Any, ...]]) -> "pa.Table":
     import pyarrow as pa
 
-    return pa.table(dict(_arrays(COLUMNS[name], rows)))
+    types = {
+        schema.Type.TEXT: pa.string(),
+        schema.Type.TEXTS: pa.list_(pa.string()),
+        schema.Type.BOOLEAN: pa.bool_(),
+        schema.Type.INTEGER: pa.int32(),
+        schema.Type.BIGINT: pa.int64(),
+    }
+    cells = dict(_columns(ROW_TYPES[name], rows))
+    if name in _FOLDED:
+        cells["key"] = _Cells(fold_all(cells[_FOLDED[name]].values))
+    _require_columns(_TABLES[name], set(cells))
+    arrays = {}
+    for column in _TABLES[name].loaded:
+        values, picks = cells[column.name]
+        array = pa.array(values, types[column.stored_type])
+        arrays[column.name] = array if picks is None else array.take(picks)
+    return pa.table(arrays)
 
 
-def _arrays(columns: str, rows: Sequence[tuple[Any, ...]]) -> Iterator[tuple[str, "pa.Array"]]:
+def _require_columns(table: schema.Table, filled: set[str]) -> None:
+    declared = {column.name for column in table.loaded}
+    if missing := sorted(declared - filled):
+        raise GraphbuilderError(Message("run.column-not-filled", table=table.name, columns=missing))
+    if spare := sorted(filled - declared):
+        raise GraphbuilderError(Message("run.column-not-declared", table=table.name, columns=spare))
+
+
+def _columns(row_type: Any, rows: Sequence[tuple[Any, ...]]) -> Iterator[tuple[str, _Cells]]:
+    """Rows as named columns. A cell that is itself a row gives a column for each of its own."""
     import pyarrow as pa
 
-    types = {
-        "int": pa.int64(),
-        "small": pa.int32(),
-        "bool": pa.bool_(),
-        "list": pa.list_(pa.string()),
-    }
-    names = columns.split()
-    for column, cells in zip(
-        names, zip(*rows, strict=True) if rows else [()] * len(names), strict=True
-    ):
-        name, _, kind = column.partition(":")
-        if kind in _PARTS and len(cells) < _WORTH_SHARING:
-            yield from _arrays(_PARTS[kind], cells)
-        elif kind in _PARTS:
-            # Thousands of fields share a few meanings, so each is converted only once.
+    kinds = row_type.__annotations__
+    columns = zip(*rows, strict=True) if rows else [()] * len(kinds)
+    for (name, kind), cells in zip(kinds.items(), columns, strict=True):
+        if kind in _SHARED and len(cells) >= _WORTH_SHARING:
             distinct = dict(zip(map(id, cells), cells, strict=True))
             numbers = {address: number for number, address in enumerate(distinct)}
             picks = pa.array(list(map(numbers.__getitem__, map(id, cells))), pa.int32())
-            for part, array in _arrays(_PARTS[kind], list(distinct.values())):
-                yield part, array.take(picks)
+            for part, (values, _) in _columns(kind, list(distinct.values())):
+                yield part, _Cells(values, picks)
+        elif hasattr(kind, "_fields"):
+            yield from _columns(kind, cells)
         else:
-            yield name, pa.array(cells, types.get(kind, pa.string()))
-        if kind == "folded":
-            yield "key", pa.array(fold_all(cells), pa.string())
-
-
-class Rows:
-    """Lists of tuples in the order of COLUMNS."""
-
-    def __init__(self) -> None:
-        self.records: list[tuple[Any, ...]] = []
-        self.marc: list[tuple[Any, ...]] = []
-        self.headings: list[tuple[Any, ...]] = []
-        self.links: list[tuple[Any, ...]] = []
-        self.notes: list[tuple[Any, ...]] = []
-        self.identifiers: list[tuple[Any, ...]] = []
-        self.matches: list[tuple[Any, ...]] = []
-        self.faults: list[tuple[Any, ...]] = []
+            yield name, _Cells(cells)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from graphbuilder.vocabulary.messages import Message
 
@@ -35,6 +35,13 @@ class UnreadableError(RecordError):
 
 class UnwritableError(RecordError):
     """The changed record does not fit its serialisation or character set."""
+
+
+class RawField(NamedTuple):
+    """A field as ISO 2709 holds it: in `data`, its indicators and then its subfields."""
+
+    tag: str
+    data: str
 
 
 @dataclass(slots=True)

@@ -5,15 +5,18 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from graphbuilder.vocabulary.codes import RIGHT_TO_LEFT
+
 if TYPE_CHECKING:
     import jinja2
 
 TEMPLATES = Path(__file__).parent / "templates"
-_QUOTED_RIGHT_TO_LEFT = re.compile('"([^"]*[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc][^"]*)"')
+_QUOTED_RIGHT_TO_LEFT = re.compile(f'"([^"]*{RIGHT_TO_LEFT}[^"]*)"')
 
 
 @cache
-def environment(*more: Path) -> "jinja2.Environment":
+def page_templates(*more: Path) -> "jinja2.Environment":
+    """The templates in these folders, with the macros and the style that all pages share."""
     import jinja2
 
     pages = jinja2.Environment(

@@ -1,7 +1,8 @@
-"""CSV and workbooks in which a record's text stays text."""
+"""JSON Lines, CSV and workbooks in which a record's text stays text."""
 
 import csv
 import io
+import json
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from itertools import chain, islice
@@ -9,10 +10,17 @@ from pathlib import Path
 from typing import IO, Any
 
 from graphbuilder.errors import OutputError
+from graphbuilder.vocabulary.messages import Message
 
 SHEET_ROWS = 1_048_576
 _CELL_LENGTH = 32_767
 _FORMULA = frozenset("=+-@\t\r")
+
+
+def write_jsonl(stream: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    for row in rows:
+        stream.write(f"{encode(dict(zip(header, row, strict=True)))}\n".encode())
 
 
 def write_csv(stream: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -84,4 +92,4 @@ class Workbook:
         try:
             self._book.close()
         except FileCreateError as error:
-            raise OutputError(f"the workbook cannot be written: {error}") from error
+            raise OutputError(Message("output.workbook", cause=str(error))) from error

@@ -1,1 +1,1 @@
-"""Links to their targets, the rules that judge them, and the repairs."""
+"""Links to their targets, and the rules that judge them."""

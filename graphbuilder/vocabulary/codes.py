@@ -5,6 +5,8 @@ from functools import cache, lru_cache
 
 from graphbuilder.vocabulary.tables import HERE, read_table
 
+#: A pattern for any letter of a script that runs from right to left.
+RIGHT_TO_LEFT = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
 _NO_LANGUAGE = {"und", "mul", "mis", "zxx"}
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import asdict, dataclass, field, replace
+from enum import StrEnum
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -24,9 +25,17 @@ BUILT_IN = ("koha", "idref", "bnf", "ifla", "gnd", "lc", "marc21")
 PLAIN = {UNIMARC: "ifla", MARC21: "marc21"}
 #: The keys that decide how links are judged, and not how records are read.
 _POLICY = ("inverses", "one_way", "two_way_only", "one_way_tags", "severities")
-SEVERITIES = ("error", "warning", "info")
 #: A tag, a subfield code, and a pattern that the whole field must hold: `035a \$9sudoc`.
 PLACE = re.compile(r"(\w{3})(\w?)(?: (.+))?")
+
+
+class Severity(StrEnum):
+    """The gravest first."""
+
+    ERROR = "error"
+    WARNING = "warning"
+    INFO = "info"
+    OFF = "off"
 
 
 @dataclass(frozen=True)
@@ -98,6 +107,12 @@ class Profile:
     def settings(self) -> dict[str, Any]:
         return asdict(self)
 
+    def brought_up_to_date(self) -> "Profile":
+        """For a saved graph's copy of a built-in profile, today's, with the copy's conventions."""
+        if self.name not in BUILT_IN:
+            return self
+        return replace(built_in_profile(self.name), **{key: getattr(self, key) for key in _POLICY})
+
     def with_policy_of(self, other: "Profile", where: str) -> "Profile":
         """This profile with another's conventions, for records that have been read already."""
         policy = {key: getattr(other, key) for key in _POLICY}
@@ -143,7 +158,7 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
                 Message("settings.profile.not-reversible", where=where, name=name)
             )
     for severity in profile.severities.values():
-        require_known(severity, (*SEVERITIES, "off"), Message("settings.what.severity"), where)
+        require_known(severity, map(str, Severity), Message("settings.what.severity"), where)
     for digits, row in profile.punctuation.items():
         make_row(TagPattern, {"kind": "other", **row}, f"{where}: punctuation.{digits}")
     places = [*profile.aliases, *profile.former, *profile.record_uri]

@@ -1,49 +1,42 @@
 """The pages. An identifier travels in the query string, where any character is safe."""
 
-import io
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from flask import Flask, Response, abort, request, url_for
 from werkzeug.exceptions import HTTPException
 
-from graphbuilder.graph.intake import describe_sources
-from graphbuilder.graph.nodes import near_headings, node_of, stored_record
-from graphbuilder.graph.store import Store, literal
-from graphbuilder.marc.serialisations.notation import notation
-from graphbuilder.renderer.displays import Displays
-from graphbuilder.renderer.pages import TEMPLATES, environment
-from graphbuilder.renderer.rdf.writer import LinkedData
-from graphbuilder.renderer.references import note_parts
-from graphbuilder.renderer.reports import Summary
-from graphbuilder.resolver.findings import Check
-from graphbuilder.resolver.reciprocity import answer_rates
-from graphbuilder.resolver.rules import RULES
-from graphbuilder.web.queries import PAGE, Queries
+from graphbuilder import Browser, Graph, Message, page_templates, rules
 
+Found = TypeVar("Found")
 HERE = Path(__file__).parent
 _LINKED_DATA = {"text/turtle": "turtle", "application/ld+json": "jsonld"}
 _POLICY = (
     "default-src 'none'; script-src 'self'; connect-src 'self'; img-src data:;"
     " style-src 'self' 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'"
 )
-_NEIGHBOURS, _SUGGESTIONS, _FINDINGS = 12, 10, 20
+_SUGGESTIONS, _LONGEST_QUERY = 10, 500
+#: The file that the report shares with the browser, and the type of each kind of asset.
+_ASSETS = {"css": ("style.css", "text/css"), "js": ("copy.js", "text/javascript")}
 
 
 def _page(template: str, **values: Any) -> str:
-    return (
-        environment(HERE / "templates")
-        .get_template(template)
-        .render(
-            url_for=url_for,
-            address=lambda identifier: url_for("record", id=identifier),
-            query=request.args.get("q", ""),
-            here=request.endpoint,
-            page_size=PAGE,
-            **values,
-        )
+    page = page_templates(HERE / "templates").get_template(template)
+    return page.render(
+        url_for=url_for,
+        address=lambda identifier: url_for("record", id=identifier),
+        query=request.args.get("q", ""),
+        here=request.endpoint,
+        page_size=Browser.page_size,
+        **values,
     )
+
+
+def _of_known_record(found: Found | None) -> Found:
+    if found is None:
+        abort(404, str(Message("web.unknown-record", id=request.args.get("id", ""))))
+    return found
 
 
 def _skip() -> int:
@@ -51,138 +44,78 @@ def _skip() -> int:
 
 
 class Pages:
-    """One method for each address. Whatever takes long is done once, here."""
+    """One method for each address."""
 
-    def __init__(self, store: Store, base_uri: str | None, language: str | None) -> None:
-        self._store = store
-        self._check = Check(store)
-        self._summary = Summary.of(self._check, self._check.overview(1)[1])
-        self._rates = answer_rates(store)
-        self._displays = Displays(store, language)
-        self._queries = Queries(store, self._displays)
-        self._linked_data = LinkedData(store, base_uri)
-
-    def _node(self) -> int:
-        identifier = request.args.get("id", "")
-        node = node_of(self._store, identifier)
-        if node is None:
-            abort(404, f'No record has the identifier "{identifier}".')
-        return node
+    def __init__(self, browser: Browser) -> None:
+        self._browser = browser
+        self._rules = {rule.name: rule for rule in rules()}
 
     def overview(self) -> str:
-        sources = describe_sources(self._store)
+        browser = self._browser
         return _page(
             "overview.html",
-            sources=sources,
-            notices=self._store.notices,
-            summary=self._summary,
-            rates=self._rates,
+            sources=browser.graph.describe(),
+            notices=browser.graph.notices,
+            summary=browser.summary,
+            rates=browser.rates,
         )
 
     def search(self) -> str:
-        text = request.args.get("q", "")[:500]
+        browser, text = self._browser, request.args.get("q", "")[:_LONGEST_QUERY]
         if "suggest" in request.args:
-            return _page("suggestions.html", forms=self._queries.search(text, _SUGGESTIONS))
-        forms = self._queries.search(text, PAGE)
-        numbered = self._store.rows("SELECT id, heading FROM records WHERE id = ?", text.strip())
-        near = (
-            near_headings(self._store, text) if text.strip() and not forms and not numbered else []
-        )
+            return _page("suggestions.html", forms=browser.search(text, _SUGGESTIONS))
+        forms, numbered = browser.search(text), browser.with_identifier(text)
+        near = [] if forms or numbered else browser.near(text)
         return _page("search.html", forms=forms, numbered=numbered, near=near)
 
     def browse(self) -> str:
-        start = request.args.get("from", "")[:500]
-        place = self._queries.place_of(start) if start else _skip()
+        browser, start = self._browser, request.args.get("from", "")[:_LONGEST_QUERY]
+        place = browser.place_of(start) if start else _skip()
+        forms = browser.browse(place)
         return _page(
-            "browse.html",
-            forms=self._queries.browse(place),
-            skip=place,
-            total=self._queries.filed,
-            start=start,
+            "browse.html", forms=forms, skip=place, total=browser.heading_count, start=start
         )
 
     def record(self) -> Response:
-        node = self._node()
+        browser, identifier = self._browser, request.args.get("id", "")
         offered = ["text/html", *_LINKED_DATA]
         asked = [
             media for media, name in _LINKED_DATA.items() if name == request.args.get("format")
         ]
         media = asked[0] if asked else request.accept_mimetypes.best_match(offered, "text/html")
         if media in _LINKED_DATA:
-            data = io.BytesIO()
-            self._linked_data.write(data, _LINKED_DATA[media], node)
-            response = Response(data.getvalue(), content_type=f"{media}; charset=utf-8")
+            data = _of_known_record(browser.linked_data(identifier, _LINKED_DATA[media]))
+            response = Response(data, content_type=f"{media}; charset=utf-8")
         else:
-            response = Response(self._record_page(node))
+            whole = "whole" in request.args
+            page = _of_known_record(browser.record(identifier, _skip(), whole=whole))
+            most = None if whole else browser.page_size
+            response = Response(_page("record.html", most=most, skip=_skip(), **vars(page)))
         response.vary.add("Accept")
         return response
 
-    def _record_page(self, node: int) -> str:
-        store, queries = self._store, self._queries
-        most = None if "whole" in request.args else PAGE
-        (record,) = store.dicts(f"FROM records WHERE node = {node}")
-        marc = stored_record(
-            *store.rows(f"SELECT leader, tags, fields FROM marc WHERE node = {node}")[0]
-        )
-        involved = f"node = {node} OR target = {node}"
-        finding_count = self._check.count(involved)
-        hits = self._check.hits(involved, _FINDINGS) if finding_count else ()
-        incoming, incoming_total = queries.incoming(node, _skip())
-        neighbours, neighbour_total = queries.neighbours(node, _NEIGHBOURS)
-        return _page(
-            "record.html",
-            record=record,
-            source=store.sources[record["source"]].name,
-            entry=next(
-                self._displays.entries(self._displays.of_record(node, most and most + 1)), None
-            ),
-            note_parts=note_parts(store, f"node = {node}"),
-            most=most,
-            fields=list(map(notation, marc.tags[:most], marc.fields[:most])),
-            field_count=len(marc.tags),
-            leader=marc.leader.replace(" ", "#"),
-            findings=list(map(self._check.finding, hits)),
-            finding_count=finding_count,
-            incoming=incoming,
-            incoming_total=incoming_total,
-            skip=_skip(),
-            neighbours=neighbours,
-            neighbour_total=neighbour_total,
-            in_tree=store.value(f"SELECT count(*) FROM steps_up WHERE {node} IN (lower, upper)"),
-        )
-
     def tree(self) -> str:
-        queries = self._queries
-        node = self._node() if "id" in request.args else None
-        values = {
-            "branches": queries.branches(node, _skip()),
-            "total": queries.root_count if node is None else queries.children([node]).get(node, 0),
-            "skip": _skip(),
-            "id": request.args.get("id"),
-        }
-        if "branch" in request.args:
-            return _page("branches.html", **values)
-        heading = self._store.value("SELECT heading FROM records WHERE node = ?", node)
-        above = [] if node is None else queries.branches(node, upward=True)
-        return _page("tree.html", heading=heading, above=above, **values)
+        identifier = request.args.get("id")
+        page = _of_known_record(self._browser.tree(identifier, _skip()))
+        template = "branches.html" if "branch" in request.args else "tree.html"
+        return _page(template, id=identifier, skip=_skip(), **vars(page))
 
     def findings(self) -> str:
-        rule = request.args.get("rule")
-        if rule is not None and rule not in RULES:
-            abort(404, f'There is no rule "{rule}".')
-        hits = self._check.hits(f"rule = {literal(rule)}", PAGE, _skip()) if rule else ()
+        rule, summary = request.args.get("rule"), self._browser.summary
+        if rule is not None and rule not in self._rules:
+            abort(404, str(Message("web.unknown-rule", rule=rule)))
         return _page(
             "findings.html",
-            summary=self._summary,
-            rule=RULES.get(rule or ""),
-            findings=[(self._check.finding(hit), hit.target_node is not None) for hit in hits],
-            total=sum(count for name, _, count in self._summary.counts if name == rule),
+            summary=summary,
+            rule=self._rules.get(rule or ""),
+            findings=self._browser.findings(rule, _skip()) if rule else [],
+            total=sum(count for name, _, count in summary.counts if name == rule),
             skip=_skip(),
         )
 
 
 def create_app(
-    store: Store,
+    graph: Graph,
     *,
     base_uri: str | None = None,
     language: str | None = None,
@@ -190,22 +123,22 @@ def create_app(
 ) -> Flask:
     """The application; with `hosts`, it answers under those names only."""
     app = Flask(__name__, static_folder=None)
-    pages = Pages(store, base_uri, language)
+    pages = Pages(Browser(graph, base_uri=base_uri, language=language))
     for view in (pages.search, pages.browse, pages.record, pages.tree, pages.findings):
         app.add_url_rule(f"/{view.__name__}", view_func=view)
     app.add_url_rule("/", view_func=pages.overview)
 
     @app.get("/site.<any(css, js):kind>")
     def site(kind: str) -> Response:
-        shared = TEMPLATES / {"css": "style.css", "js": "copy.js"}[kind]
-        text = shared.read_bytes() + (HERE / "static" / f"site.{kind}").read_bytes()
-        return Response(text, mimetype="text/css" if kind == "css" else "text/javascript")
+        shared, media = _ASSETS[kind]
+        own = (HERE / "static" / f"site.{kind}").read_text("utf-8")
+        return Response(f"{page_templates().get_template(shared).render()}\n{own}", mimetype=media)
 
     @app.before_request
     def refuse_other_hosts() -> Response | None:
         if hosts is None or re.sub(r":\d+$", "", request.headers.get("Host", "")).lower() in hosts:
             return None
-        return Response("This server answers only to localhost.\n", 400, mimetype="text/plain")
+        return Response(f"{Message('web.other-host')}\n", 400, mimetype="text/plain")
 
     @app.after_request
     def restrict(response: Response) -> Response:

@@ -7,8 +7,7 @@ from contextlib import suppress
 
 from waitress.server import create_server
 
-from graphbuilder.errors import ConfigurationError
-from graphbuilder.graph.store import Store
+from graphbuilder import ConfigurationError, Graph, Message
 from graphbuilder.web.app import create_app
 
 
@@ -19,7 +18,7 @@ def is_loopback(host: str) -> bool:
 
 
 def serve(
-    store: Store,
+    graph: Graph,
     host: str,
     port: int,
     base_uri: str | None,
@@ -30,13 +29,15 @@ def serve(
     name = f"[{host}]" if ":" in host else host
     # On the loopback, a request under another name can only be a web page reaching in.
     hosts = {name, "localhost", "127.0.0.1", "[::1]"} if is_loopback(host) else None
-    app = create_app(store, base_uri=base_uri, language=language, hosts=hosts)
+    app = create_app(graph, base_uri=base_uri, language=language, hosts=hosts)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
         server = create_server(app, host="127.0.0.1" if host == "localhost" else host, port=port)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise ConfigurationError(f"cannot listen on {name}:{port}: {cause}") from error
+        raise ConfigurationError(
+            Message("web.cannot-listen", host=name, port=port, cause=str(cause))
+        ) from error
     try:
         ready(f"http://{name}:{getattr(server, 'effective_port', port)}/")
         server.run()

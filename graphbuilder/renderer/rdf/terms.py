@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
 
 from graphbuilder.errors import ConfigurationError
+from graphbuilder.renderer.rdf.statements import Statement, Term, name, text
+from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.namespaces import NAMESPACES
 from graphbuilder.vocabulary.phrases import built_in_wordings
 from graphbuilder.vocabulary.relations import Relation
@@ -14,24 +15,13 @@ PLACEHOLDER = "https://example.org/authorities/"
 _OWN = "rel"
 _BASE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:(?:[\w.~:/?@!$&'()*+,;=-]|%[0-9A-Fa-f]{2})+#?")
 
-#: What an object is: text, a URI, a prefixed name, or `true`.
-TEXT, URI, NAME, TRUE = range(4)
-
-
-class Triple(NamedTuple):
-    subject: str
-    predicate: str
-    object: str
-    kind: int
-    language: str | None = None
-
 
 def checked_base(base_uri: str | None) -> str:
     if base_uri is None:
         return PLACEHOLDER
     if not _BASE.fullmatch(base_uri) or base_uri.partition(":")[0] in (*NAMESPACES, _OWN):
         raise ConfigurationError(
-            f'"{base_uri}" is no base URI; it needs a scheme and no blanks, like {PLACEHOLDER}'
+            Message("settings.bad-base-uri", uri=base_uri, example=PLACEHOLDER)
         )
     return base_uri if base_uri[-1] in "/#:=" else base_uri + "/"
 
@@ -67,34 +57,38 @@ class Terms:
     def inverse(self, relation: Relation) -> Relation | None:
         return self._relations[relation.inverse[0]] if len(relation.inverse) == 1 else None
 
-    def vocabulary(self, links: Iterable[str], variants: Iterable[str]) -> Iterator[Triple]:
+    def vocabulary(self, links: Iterable[str], variants: Iterable[str]) -> Iterator[Statement]:
         """The definitions of our own properties for these relations, and for their inverses."""
-        linked = {self._relations[name].name for name in links}
-        linked |= {name for own in linked for name in self._relations[own].inverse}
+        linked = set(links)
+        linked |= {inverse for own in linked for inverse in self._relations[own].inverse}
         for relation in map(self._relations.__getitem__, sorted(linked)):
             term = self.link_property(relation)
             parent = self._prefixed(relation.rdf_parent) or "rdfs:seeAlso"
             yield from self._define(term, relation, parent)
             inverse = self.inverse(relation)
             if term.startswith(f"{_OWN}:") and inverse and self.inverse(inverse) is relation:
-                yield Triple(self.uri(term), "owl:inverseOf", self.link_property(inverse), NAME)
+                yield (
+                    Term(self.uri(term)),
+                    Term("owl:inverseOf"),
+                    name(Term(self.link_property(inverse))),
+                )
         for relation in map(self._relations.__getitem__, sorted(variants)):
             yield from self._define(
                 self.variant_property(relation) or "", relation, "madsrdf:hasVariant"
             )
 
-    def _define(self, term: str, relation: Relation, parent: str) -> Iterator[Triple]:
+    def _define(self, term: str, relation: Relation, parent: str) -> Iterator[Statement]:
         if not term.startswith(f"{_OWN}:"):
             return
-        subject = self.uri(term)
-        yield Triple(subject, "rdf:type", "owl:ObjectProperty", NAME)
-        yield Triple(subject, "rdfs:subPropertyOf", parent, NAME)
-        yield Triple(
-            subject, "rdfs:label", relation.label or relation.name.replace("-", " "), TEXT, "en"
-        )
+        subject = Term(self.uri(term))
+        yield subject, Term("rdf:type"), name(Term("owl:ObjectProperty"))
+        yield subject, Term("rdfs:subPropertyOf"), name(Term(parent))
+        label = relation.label or relation.name.replace("-", " ")
+        yield subject, Term("rdfs:label"), text(Term(label), Term("en"))
         for wording in built_in_wordings().values():
             if relation.name in wording.relations:
-                yield Triple(subject, "rdfs:label", wording.label(relation), TEXT, wording.codes[0])
+                label, language = wording.label(relation), wording.codes[0]
+                yield subject, Term("rdfs:label"), text(Term(label), Term(language))
 
     def uri(self, term: str) -> str:
         prefix, _, local = term.partition(":")

@@ -21,7 +21,12 @@ def named_rules(names: Iterable[str] | str) -> set[str]:
     """The rules that some names stand for; a name may be a family, or a list with commas."""
     chosen = set()
     for written in [names] if isinstance(names, str) else names:
-        for name in filter(None, map(str.strip, written.split(","))):
+        for name in filter(None, map(str.strip, str(written).split(","))):
             require_known(name, [*RULES, *FAMILIES], Message("settings.what.rule"))
             chosen |= {rule.name for rule in FAMILIES[name]} if name in FAMILIES else {name}
     return chosen
+
+
+def require_rule_names(names: Iterable[str], where: str) -> None:
+    for name in names:
+        require_known(name, RULES, Message("settings.what.rule"), where)

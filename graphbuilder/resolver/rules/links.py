@@ -1,7 +1,11 @@
 """Rules for where a link leads."""
 
-from graphbuilder.graph.store import Store
-from graphbuilder.resolver.rules.rule import Rule
+from graphbuilder.graph.sql import read_sql
+from graphbuilder.graph.steps import Step
+from graphbuilder.resolver.rules.rule import Fixing, Remedy, Rule
+from graphbuilder.resolver.views import LIVE_LINKS, RELATIONS
+from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.profiles import Severity
 
 _CANALS = "001 canals\n250 ##$aCanals\n"
 _WATERWAYS = "\n\n001 waterways\n250 ##$aWaterways\n550 ##$3canals$aCanals"
@@ -9,59 +13,38 @@ _SOUND = _CANALS + "550 ##$3waterways$aWaterways" + _WATERWAYS
 _RETIRED = "\n\nLDR #####dx##j22########45##\n001 old\n250 ##$aNavigable waters"
 
 
-def find_variant_targets(store: Store) -> None:
-    """Links that match no heading, and do match a variant or a reference record."""
-    store.run("""
-        CREATE OR REPLACE TABLE variant_targets AS
-        WITH lost AS MATERIALIZED (
-            SELECT link, node, l.key, l.entity, coalesce(l.system, r.system) AS system
-            FROM live_links l JOIN records r USING (node)
-            WHERE role = 'tracing' AND identifier IS NULL AND candidates = 0
-        ), owners AS (
-            SELECT h.key, h.entity, r.system, r.type <> 'authority' AS is_reference,
-                arg_min(node, id) AS owner, count(DISTINCT node) AS found
-            FROM headings h SEMI JOIN lost USING (key) JOIN records r USING (node)
-            WHERE NOT r.deleted AND (h.role = 'variant' OR r.type <> 'authority')
-            GROUP BY ALL
-        )
-        SELECT link, node, owner AS target, if(found = 1 AND NOT is_reference, owner, NULL) AS model
-        FROM lost JOIN owners USING (key, entity)
-        WHERE coalesce(lost.system = owners.system, true) AND (owner <> node OR found > 1)
-        QUALIFY row_number() OVER (PARTITION BY link ORDER BY is_reference, owners.system) = 1
-    """)
-
+_VARIANT_TARGETS = Step(
+    name="variant-targets",
+    needs=(LIVE_LINKS,),
+    makes=("variant_targets",),
+    work=read_sql(__file__, "variant_targets"),
+)
+_FOLLOWED_TO_SUCCESSORS = Step(
+    name="followed-links", makes=("links",), work=read_sql(__file__, "follow_successors")
+)
 
 RULES = [
     Rule(
         "unresolved-link",
-        "error",
-        "The link leads to no record: its identifier is not in the file, or it has none and no"
-        " record has its heading. An identifier that leads nowhere is never overruled by the"
-        " heading; a record with that heading is only suggested. With --partial, these links are"
-        " counted and not reported.",
+        Severity.ERROR,
         wrong=_CANALS + "550 ##$3waterway$aWaterways" + _WATERWAYS,
         right=_SOUND,
         query="""
-            SELECT node, link, likely AS model, CASE
-                WHEN identifier IS NULL THEN 'heading' WHEN likely IS NULL THEN '' ELSE 'likely'
-            END AS case
+            SELECT node, link, heading_match AS suggested, CASE
+                WHEN identifier IS NULL THEN 'heading'
+                WHEN heading_match IS NOT NULL THEN 'same-heading'
+            END AS message
             FROM live_links ANTI JOIN variant_targets USING (link)
             WHERE target IS NULL AND NOT elsewhere
                 AND (identifier IS NOT NULL OR candidates = 0)""",
-        messages={
-            "": '"{heading}" refers to "{text}" ({target}), and no record has that identifier.',
-            "likely": '"{heading}" refers to "{text}" ({target}), and no record has that'
-            " identifier. {model} has that heading; check whether it is the one meant.",
-            "heading": '"{heading}" refers to "{text}" with no identifier, and no record of that'
-            " kind has the heading.",
-        },
-        needs=(find_variant_targets,),
+        messages=("finding", "same-heading", "heading"),
+        needs=(_VARIANT_TARGETS,),
+        remedy=Remedy.IDENTIFY,
+        counted_in_extract=True,
     ),
     Rule(
         "ambiguous-link",
-        "error",
-        "The link has no identifier, and several records of its kind have its heading. It stays"
-        " unresolved until an identifier says which is meant.",
+        Severity.ERROR,
         wrong=_CANALS + "550 ##$aLocks\n\n001 locks\n250 ##$aLocks\n\n001 door\n250 ##$aLocks",
         right=_CANALS + "550 ##$3locks$aLocks\n\n001 locks\n250 ##$aLocks\n550 ##$3canals$aCanals",
         query="""
@@ -69,95 +52,84 @@ RULES = [
                 SELECT node, link, key, entity, candidates FROM live_links
                 WHERE identifier IS NULL AND candidates > 1
             ), owners AS (
-                SELECT h.key, r.entity, array_to_string(min(id, 5), ', ') AS ids
+                SELECT h.key, r.entity, min(id, 5) AS ids
                 FROM headings h SEMI JOIN lost USING (key) JOIN records r USING (node)
                 WHERE h.role = 'authorized' AND r.type = 'authority' GROUP BY ALL
             )
-            SELECT node, link,
-                format('{} records: {}{}', candidates, ids, if(candidates > 5, ', ...', ''))
-                    AS detail
+            SELECT node, link, json_object(
+                'count', candidates, 'ids', if(candidates > 5, list_append(ids, '...'), ids)
+            ) AS details
             FROM lost JOIN owners USING (key, entity)""",
-        messages={"": '"{heading}" refers to "{text}" with no identifier, and that fits {detail}.'},
+        needs=(LIVE_LINKS,),
     ),
     Rule(
         "missing-identifier",
-        "info",
-        "The link was resolved by its heading alone, and will break when that heading changes.",
+        Severity.INFO,
         wrong=_CANALS + "550 ##$aWaterways" + _WATERWAYS,
         right=_SOUND,
         query="""
-            SELECT l.node, link, target, target AS model
+            SELECT l.node, link, target, target AS suggested
             FROM live_links l JOIN records t ON t.node = l.target
             WHERE resolution = 'heading' AND t.numbered AND NOT t.deleted AND target <> l.node""",
-        messages={"": '"{heading}" refers to "{target_heading}" ({target}) by heading only.'},
+        needs=(LIVE_LINKS,),
+        remedy=Remedy.IDENTIFY,
+        fixing=Fixing.ON_REQUEST,
     ),
     Rule(
         "link-to-deleted",
-        "error",
-        "The link leads to a record marked as deleted, and no record of the file replaces it.",
+        Severity.ERROR,
         wrong=_CANALS + "550 ##$3old$aNavigable waters" + _RETIRED,
         right=_CANALS.rstrip() + _RETIRED,
         query="""
             SELECT node, link, target FROM live_links
             WHERE target IN (SELECT node FROM records WHERE deleted)
                 AND target NOT IN (SELECT node FROM successors)""",
-        messages={"": '"{heading}" refers to "{target_heading}" ({target}), which is deleted.'},
+        needs=(LIVE_LINKS,),
     ),
     Rule(
         "link-to-replaced",
-        "error",
-        "The link leads to a deleted record that has a successor, or uses a former identifier of"
-        " a merged record. It should lead to the successor.",
+        Severity.ERROR,
         wrong=_CANALS + "550 ##$3old$aNavigable waters" + _RETIRED + "\n835 ##$bWaterways"
         "\n\n001 waterways\n250 ##$aWaterways",
         right=_SOUND,
         query="""
             WITH heirs AS (
                 SELECT s.node AS target, count(*) AS found, min(successor) AS successor,
-                    array_to_string(min(format('"{}" ({})', heading, id), 5), ', ') AS detail
+                    min(named(heading, id), 5) AS named
                 FROM successors s JOIN records r ON r.node = s.successor GROUP BY ALL
             )
-            SELECT node, link, target, if(found = 1, successor, NULL) AS model, detail, '' AS case
+            SELECT node, link, target, if(found = 1, successor, NULL) AS suggested,
+                json_object('successors', named) AS details, 'finding' AS message
             FROM live_links JOIN heirs USING (target)
             UNION ALL
-            SELECT node, link, target, target, identifier, 'former'
+            SELECT node, link, target, target, json_object('identifier', identifier), 'former'
             FROM live_links WHERE resolution = 'former'""",
-        messages={
-            "": '"{heading}" refers to "{target_heading}" ({target}), which has been replaced by'
-            " {detail}.",
-            "former": '"{heading}" refers to {detail}, a record that has been replaced by'
-            ' "{target_heading}" ({target}).',
-        },
+        messages=("finding", "former"),
+        needs=(LIVE_LINKS,),
+        remedy=Remedy.REDIRECT,
+        fixing=Fixing.ON_REQUEST,
+        foresight=_FOLLOWED_TO_SUCCESSORS,
+        left_by_fix={"finding": Message("mend.links-to-successor")},
     ),
     Rule(
         "link-to-variant",
-        "error",
-        "The link's heading is not authorized: it is another record's variant, or the heading of"
-        " a reference record. The reader is sent to a form that only sends them on.",
+        Severity.ERROR,
         wrong=_CANALS + "550 ##$aNavigable waters" + _WATERWAYS + "\n450 ##$aNavigable waters",
         right=_SOUND + "\n450 ##$aNavigable waters",
         query="""
-            SELECT v.*, if(t.type = 'authority', '', 'reference') AS case
+            SELECT v.*, if(t.type = 'authority', 'finding', 'reference') AS message
             FROM variant_targets v JOIN records t ON t.node = v.target
             UNION ALL
             SELECT link, l.node, target, NULL, 'reference'
             FROM live_links l JOIN records t ON t.node = l.target
             WHERE t.type IN ('reference', 'explanatory') AND NOT t.deleted""",
-        messages={
-            "": '"{heading}" refers to "{text}", which is only a variant of "{target_heading}"'
-            " ({target}).",
-            "reference": '"{heading}" refers to "{text}", which is no authorized heading: {target}'
-            " is a reference record.",
-        },
-        needs=(find_variant_targets,),
+        messages=("finding", "reference"),
+        needs=(_VARIANT_TARGETS,),
+        remedy=Remedy.REDIRECT,
     ),
     Rule(
         "stale-heading",
-        "warning",
-        "The link's identifier leads to a record whose heading is not the link's text. Usually the"
-        " heading has changed; sometimes the identifier is wrong. Case, accents, punctuation, the"
-        " order of subfields and a form in another script do not count, nor do the subdivisions"
-        " that a catalogue adds.",
+        Severity.WARNING,
         wrong=_CANALS + "550 ##$3waterways$aInland waterways" + _WATERWAYS,
         right=_SOUND,
         query=r"""
@@ -167,7 +139,7 @@ RULES = [
                 WHERE l.key <> t.key AND l.key <> '' AND role IN ('tracing', 'access')
                     AND resolution IN ('identifier', 'alias') AND NOT t.deleted AND target <> l.node
             )
-            SELECT d.node, link, target, if(d.role = 'tracing', target, NULL) AS model
+            SELECT d.node, link, target, if(d.role = 'tracing', target, NULL) AS suggested
             FROM differing d JOIN headings h ON h.node = d.target
             WHERE h.role IN ('authorized', 'parallel')
             GROUP BY d.node, link, target, d.role
@@ -179,15 +151,13 @@ RULES = [
                 AND regexp_matches(d.key, '^\P{L}*\p{Latin}')
                     = regexp_matches(h.key, '^\P{L}*\p{Latin}')
             )""",
-        messages={
-            "": '"{heading}" refers to {target} as "{text}", but its heading is "{target_heading}".'
-        },
+        needs=(LIVE_LINKS,),
+        remedy=Remedy.REFRESH,
+        fixing=Fixing.ON_REQUEST,
     ),
     Rule(
         "kind-mismatch",
-        "error",
-        "The link's tag names one kind of entity and its target is another, or its code cannot"
-        " hold for such a target, as when a sibling is a place.",
+        Severity.ERROR,
         wrong=_CANALS + "500 #1$3waterways$aWaterways" + _WATERWAYS,
         right=_SOUND,
         query="""
@@ -197,37 +167,31 @@ RULES = [
                 FROM live_links l LEFT JOIN records t ON t.node = l.target
                 WHERE l.role IN ('tracing', 'access') AND found <> 'other' AND l.entity <> 'other'
             )
-            SELECT node, link, target, if(role = 'tracing', target, NULL) AS model, '' AS case,
-                replace(kind, '-', ' ') AS detail
+            SELECT node, link, target, if(role = 'tracing', target, NULL) AS suggested,
+                'finding' AS message, json_object('kind', replace(kind, '-', ' ')) AS details
             FROM ends WHERE entity <> found
             UNION ALL
-            SELECT node, link, target, NULL, 'code', min(found)
+            SELECT node, link, target, NULL, 'code', json_object('kind', min(found))
             FROM (SELECT *, unnest(coded) AS name FROM ends WHERE entity = found)
             JOIN relations r USING (name)
             WHERE r.ends <> [] AND NOT list_contains(r.ends, found)
             GROUP BY node, link, target""",
-        messages={
-            "": '"{heading}" refers to "{target_heading}" ({target}) in a {tag}, but that record is'
-            " of another kind: {detail}.",
-            "code": '"{heading}" refers to "{target_heading}"{stated}, which cannot be said of'
-            " this kind of heading: {detail}.",
-        },
+        messages=("finding", "code"),
+        needs=(LIVE_LINKS, RELATIONS),
+        remedy=Remedy.REFRESH,
+        casts_doubt=True,
     ),
     Rule(
         "self-link",
-        "error",
-        "The link leads back to the record that holds it.",
+        Severity.ERROR,
         wrong=_CANALS + "550 ##$3canals$aWaterways",
         right=_SOUND,
         query="SELECT node, link, target FROM live_links WHERE target = node",
-        messages={"": '"{heading}" refers to itself, as "{text}".'},
+        needs=(LIVE_LINKS,),
     ),
     Rule(
         "duplicate-link",
-        "warning",
-        "The record states the same link twice. Links that differ in code, phrase, remark,"
-        " relator, script or institution are not duplicates, and a catalogue may cite one record"
-        " many times.",
+        Severity.WARNING,
         wrong=_CANALS + "550 ##$3waterways$aWaterways\n" * 2 + _WATERWAYS[1:],
         right=_SOUND,
         query="""
@@ -240,9 +204,9 @@ RULES = [
             WHERE role = 'tracing'
             QUALIFY row_number() OVER (
                 PARTITION BY l.node, goal, tag, coded, phrase, caption, designator, relators,
-                    language, institution, system, aside
+                    language, institution, system, remark
                 ORDER BY link
             ) > 1""",
-        messages={"": '"{heading}" refers to "{text}" more than once in the same way.'},
+        needs=(LIVE_LINKS,),
     ),
 ]

@@ -1,27 +1,97 @@
 """What a rule is."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from enum import Enum, auto
+from functools import cached_property
 
-from graphbuilder.graph.store import Store
+from graphbuilder.graph.database import Scope
+from graphbuilder.graph.settings import Settings
+from graphbuilder.graph.sql import literal, read_sql
+from graphbuilder.graph.steps import Step
+from graphbuilder.resolver.views import MESSAGES
+from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.profiles import Severity
+
+_COLUMNS = read_sql(__file__, "hit_columns")
+
+
+class Remedy(Enum):
+    """The kind of field that mends a finding. It is made from the hit's `suggested` record."""
+
+    #: A new link, in the target.
+    ADD_ANSWER = auto()
+    #: The target's link back, with the code that it lacks.
+    SHARPEN_ANSWER = auto()
+    #: A link to stand in for the target's link back, if this side is the right one.
+    REPLACE_ANSWER = auto()
+    #: The link, with the record's identifier.
+    IDENTIFY = auto()
+    #: The link, with the record's heading.
+    REFRESH = auto()
+    #: The link, with both.
+    REDIRECT = auto()
+
+    @property
+    def edits_target(self) -> bool:
+        return self in (Remedy.ADD_ANSWER, Remedy.SHARPEN_ANSWER, Remedy.REPLACE_ANSWER)
+
+
+class Fixing(Enum):
+    """When `fix` writes a rule's remedy."""
+
+    NEVER = auto()
+    ON_REQUEST = auto()
+    BY_DEFAULT = auto()
 
 
 @dataclass(frozen=True)
 class Rule:
-    """One check, with its own manual page. The tests run both of its examples."""
+    """One check. Its words are in vocabulary/messages/, and the tests run both of its examples."""
 
     name: str
-    severity: str
-    explanation: str
+    severity: Severity
+    _: KW_ONLY
     #: Records in line notation that break the rule, and the same records mended.
     wrong: str
     right: str
-    #: Selects `node`, and any of: `link`, or `tag`, `field` and `data`, for the field at fault;
-    #: `target`, the other record; `answer`, its link back; `coded`; `detail`; `case`;
-    #: `suggestion`, or `model`, the record from which one is made.
+    #: Selects any of the columns in sql/hit_columns.sql.
     query: str
-    #: The message for each `case`. It may name {heading}, {target}, {target_heading}, {tag},
-    #: {text}, {stated}, {answered}, {model} and {detail}.
-    messages: dict[str, str]
-    #: Steps that make the working tables which the query reads.
-    needs: tuple[Callable[[Store], object], ...] = field(default=())
+    needs: tuple[Step, ...] = ()
+    #: The keys of its messages. The query picks one for each hit, or else the first is used.
+    messages: tuple[str, ...] = ("finding",)
+    remedy: Remedy | None = None
+    fixing: Fixing = Fixing.NEVER
+    #: Whether a link that breaks it may not mean what it says, so that nothing is built on it.
+    casts_doubt: bool = False
+    #: Whether an extract is bound to break it, so that there its hits are only counted.
+    counted_in_extract: bool = False
+    #: Makes the graph as it will be once this rule is mended, for `fix` to plan from.
+    foresight: Step | None = None
+    #: Why `fix` leaves a hit that has one of these messages.
+    left_by_fix: Mapping[str, Message] = field(default_factory=dict)
+
+    @property
+    def explanation(self) -> Message:
+        return self.message("explanation")
+
+    def message(self, key: str, **values: object) -> Message:
+        return Message(f"rules.{self.name}.{key}", **values)
+
+    @property
+    def table(self) -> str:
+        """The table of its hits."""
+        return self.name.replace("-", "_") + "_hits"
+
+    @cached_property
+    def step(self) -> Step:
+        return Step(
+            name=self.name, needs=(MESSAGES, *self.needs), makes=(self.table,), work=self._find
+        )
+
+    def _find(self, scope: Scope, settings: Settings) -> None:
+        scope.given(is_partial=settings.partial).run(
+            f"""CREATE TABLE {self.table} ({_COLUMNS});
+            INSERT INTO {self.table} BY NAME
+            SELECT {literal(self.name)} AS rule, * FROM ({self.query})"""
+        )

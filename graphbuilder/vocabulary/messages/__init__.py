@@ -43,12 +43,17 @@ class Message:
 
     def as_json(self) -> str:
         """The form in which a graph holds a message: `{"code": ..., "values": {...}}`."""
-        return msgspec.json.encode(self, enc_hook=_storable).decode()
+        return as_json(self)
 
     @staticmethod
     def from_json(text: str) -> "Message":
         message: Message = revived(msgspec.json.decode(text))
         return message
+
+
+def as_json(value: object) -> str:
+    """Any value as JSON, with the messages in it."""
+    return msgspec.json.encode(value, enc_hook=_storable).decode()
 
 
 def revived(stored: Any) -> Any:

@@ -1,0 +1,44 @@
+"""The public interface. The package `graphbuilder` exports these names, and no others."""
+
+from graphbuilder.api.browser import Browser
+from graphbuilder.api.choices import (
+    describe_rules,
+    effective_base_uri,
+    output_format,
+    output_formats,
+    rules,
+    rules_to_fix,
+)
+from graphbuilder.api.fixing import default_log, fix
+from graphbuilder.api.graph import Graph
+from graphbuilder.api.nodes import Node
+from graphbuilder.api.verbs import BUILT, build, check, export, load, references, report, show
+from graphbuilder.renderer.findings.changes import Change, describe_changes
+from graphbuilder.renderer.findings.findings import Finding
+from graphbuilder.renderer.pages import page_templates
+
+__all__ = [
+    "BUILT",
+    "Browser",
+    "Change",
+    "Finding",
+    "Graph",
+    "Node",
+    "build",
+    "check",
+    "default_log",
+    "describe_changes",
+    "describe_rules",
+    "effective_base_uri",
+    "export",
+    "fix",
+    "load",
+    "output_format",
+    "output_formats",
+    "page_templates",
+    "references",
+    "report",
+    "rules",
+    "rules_to_fix",
+    "show",
+]

@@ -1,0 +1,184 @@
+"""A graph for interactive use: what takes long is done once, and each answer is a page's worth."""
+
+import io
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Self
+
+from graphbuilder.api.boundary import public
+from graphbuilder.api.graph import Graph, opened
+from graphbuilder.files import PathLike
+from graphbuilder.graph.sql import Nodes
+from graphbuilder.marc.serialisations.notation import notation
+from graphbuilder.renderer import formats
+from graphbuilder.renderer.displays import neighbourhood
+from graphbuilder.renderer.displays.entries import Entry, open_displays
+from graphbuilder.renderer.displays.index import PAGE, Branch, ListedHeading, open_index
+from graphbuilder.renderer.displays.neighbourhood import IncomingLink, Neighbour
+from graphbuilder.renderer.displays.references import NoteCutter, note_cutter
+from graphbuilder.renderer.findings.findings import Finding, Findings
+from graphbuilder.renderer.rdf.writer import RdfOptions, open_linked_data
+from graphbuilder.resolver.check import Check, HitFilter
+from graphbuilder.resolver.lookups import near_headings, node_of
+from graphbuilder.resolver.reciprocity import answer_rates
+
+_NEIGHBOURS, _FINDINGS_OF_A_RULE = 12, 20
+
+
+@dataclass(frozen=True)
+class RecordFacts:
+    id: str
+    heading: str
+    kind: str
+    type: str
+    deleted: bool
+    #: Its file, and its number there.
+    file: str
+    number: int
+
+
+@dataclass(frozen=True)
+class RecordPage:
+    """One record and its surroundings. Each count is of the whole, of which the list is a part."""
+
+    record: RecordFacts
+    entry: Entry | None
+    note_parts: NoteCutter
+    leader: str
+    #: In line notation.
+    fields: list[str]
+    field_count: int
+    findings: list[Finding]
+    finding_count: int
+    incoming: list[IncomingLink]
+    incoming_count: int
+    neighbours: list[Neighbour]
+    neighbour_count: int
+    is_in_hierarchy: bool
+
+
+@dataclass(frozen=True)
+class TreePage:
+    """What lies one step above and below a record, or else the roots of the hierarchies."""
+
+    heading: str | None
+    above: list[Branch]
+    branches: list[Branch]
+    branch_count: int
+
+
+class Browser:
+    """Threads may share it. A method that is given an unknown identifier returns None."""
+
+    page_size = PAGE
+
+    @public
+    def __init__(
+        self, graph: Graph, *, base_uri: str | None = None, language: PathLike | None = None
+    ) -> None:
+        self.graph = graph
+        self._store = store = opened(graph).store
+        self._findings = Findings(Check(store))
+        self._findings.first(0)
+        self.summary = self._findings.summary()
+        self.rates = answer_rates(store)
+        with ExitStack() as stack:
+            self._displays = stack.enter_context(open_displays(store, language))
+            self._index = stack.enter_context(open_index(self._displays))
+            self._linked_data = stack.enter_context(open_linked_data(store, RdfOptions(base_uri)))
+            self._tables = stack.pop_all()
+        #: How many headings and variants `browse` goes through.
+        self.heading_count = self._index.heading_count
+
+    def close(self) -> None:
+        """Drop its indexes; the graph stays open."""
+        self._tables.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @public
+    def search(self, text: str, most: int = PAGE) -> list[ListedHeading]:
+        """Headings that start with the text, and then those that have its words further on."""
+        return self._index.search(text, most)
+
+    @public
+    def with_identifier(self, text: str) -> list[tuple[str, str]]:
+        """The identifier and heading of the record that has this identifier, if there is one."""
+        return self._store.rows("SELECT id, heading FROM records WHERE id = ?", text.strip())
+
+    @public
+    def near(self, text: str) -> list[tuple[str, str]]:
+        """The identifiers and headings of records with a like spelling."""
+        return near_headings(self._store, text) if text.strip() else []
+
+    @public
+    def place_of(self, text: str) -> int:
+        """Where a text would stand in the alphabetical list."""
+        return self._index.place_of(text)
+
+    @public
+    def browse(self, place: int = 0) -> list[ListedHeading]:
+        return self._index.browse(place)
+
+    @public
+    def tree(self, id: str | None = None, skip: int = 0) -> TreePage | None:
+        index = self._index
+        if id is None:
+            return TreePage(None, [], index.roots(skip), index.root_count)
+        if (node := node_of(self._store, id)) is None:
+            return None
+        heading = self._store.value("SELECT heading FROM records WHERE node = ?", node)
+        count = index.children([node]).get(node, 0)
+        return TreePage(heading, index.above(node), index.below(node, skip), count)
+
+    @public
+    def findings(self, rule: str, skip: int = 0) -> list[tuple[Finding, bool]]:
+        """Some of a rule's findings, each with whether its target is a record of the graph."""
+        hits = self._findings.check.hits(HitFilter(rule=rule, first=PAGE, skip=skip))
+        return [(self._findings.in_words(hit), hit.target is not None) for hit in hits]
+
+    @public
+    def linked_data(self, id: str, format: str = "turtle") -> bytes | None:
+        if (node := node_of(self._store, id)) is None:
+            return None
+        stream = io.BytesIO()
+        self._linked_data.write(stream, formats.LINKED_DATA.writer(format), node)
+        return stream.getvalue()
+
+    @public
+    def record(self, id: str, skip: int = 0, *, whole: bool = False) -> RecordPage | None:
+        """`skip` pages through the links to it; `whole` lifts the limit on its own fields."""
+        store, check = self._store, self._findings.check
+        if (node := node_of(store, id)) is None:
+            return None
+        most = None if whole else PAGE
+        (facts,) = store.objects(
+            RecordFacts,
+            f"""SELECT r.*, name AS file FROM records r JOIN sources USING (source)
+            WHERE node = {node}""",
+        )
+        marc = store.record(node)
+        finding_count = check.count(HitFilter(node=node))
+        hits = check.hits(HitFilter(node=node, first=_FINDINGS_OF_A_RULE)) if finding_count else ()
+        incoming, incoming_count = neighbourhood.incoming_links(store, node, skip)
+        neighbours, neighbour_count = neighbourhood.neighbours(store, node, _NEIGHBOURS)
+        selection = self._displays.of_record(node, most and most + 1)
+        return RecordPage(
+            record=facts,
+            entry=next(self._displays.entries(selection), None),
+            note_parts=note_cutter(store, Nodes([node])),
+            leader=marc.leader,
+            fields=list(map(notation, marc.tags[:most], marc.fields[:most])),
+            field_count=len(marc.tags),
+            findings=list(map(self._findings.in_words, hits)),
+            finding_count=finding_count,
+            incoming=incoming,
+            incoming_count=incoming_count,
+            neighbours=neighbours,
+            neighbour_count=neighbour_count,
+            is_in_hierarchy=self._index.is_in_hierarchy(node),
+        )

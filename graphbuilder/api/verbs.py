@@ -1,0 +1,170 @@
+"""What can be done with a graph. Programs rely on every name and argument here."""
+
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from graphbuilder.api.boundary import as_path, public
+from graphbuilder.api.graph import Graph, opened
+from graphbuilder.api.loading import Options, Source, load_source
+from graphbuilder.errors import ConfigurationError
+from graphbuilder.files import Destination, PathLike, refuse_inputs, staged_folder, writing
+from graphbuilder.graph.saved import save
+from graphbuilder.renderer import formats
+from graphbuilder.renderer.displays.entries import open_displays
+from graphbuilder.renderer.displays.references import record_display
+from graphbuilder.renderer.findings.baseline import read_baseline
+from graphbuilder.renderer.findings.findings import Finding, Findings, Summary
+from graphbuilder.renderer.rdf.writer import RdfOptions, open_linked_data
+from graphbuilder.resolver.check import Check
+from graphbuilder.resolver.lookups import require_nodes
+from graphbuilder.vocabulary.messages import Message
+
+Names = Iterable[str] | str
+#: The files that `build` writes.
+BUILT = ("graph.duckdb", "findings.csv", "report.html", "references.txt", "authorities.ttl")
+
+
+@public
+def load(
+    source: Source,
+    *,
+    profile: PathLike | None = None,
+    encoding: str | None = None,
+    partial: bool = False,
+    jobs: int | None = None,
+    memory_limit: str | None = None,
+    temp_dir: PathLike | None = None,
+    progress: Callable[[int, int | None], None] | None = None,
+) -> Graph:
+    """Read files, folders, a saved graph or pymarc records.
+
+    `progress` is called with the bytes read so far and their total, when that is known.
+    """
+    options = Options(
+        profile=profile,
+        encoding=encoding,
+        partial=partial,
+        jobs=jobs,
+        memory_limit=memory_limit,
+        temp_dir=temp_dir,
+        progress=progress,
+    )
+    return Graph(load_source(source, options))
+
+
+@public
+def check(
+    graph: Graph, *, select: Names = (), ignore: Names = (), baseline: PathLike | None = None
+) -> Iterator[Finding]:
+    """The findings, by rule and then by record. `select` and `ignore` take rules or families."""
+    return iter(_findings(graph, select, ignore, baseline))
+
+
+def _findings(graph: Graph, select: Names, ignore: Names, baseline: PathLike | None) -> Findings:
+    known = read_baseline(Path(baseline)) if baseline else None
+    return Findings(Check(opened(graph).store, select, ignore), known)
+
+
+@public
+def report(
+    graph: Graph,
+    output: Destination,
+    *,
+    format: str | None = None,
+    select: Names = (),
+    ignore: Names = (),
+    baseline: PathLike | None = None,
+    first: int | None = None,
+) -> Summary:
+    """Write the findings to a path or binary stream. `first` limits text to so many a rule."""
+    write = formats.FINDINGS.writer(format, output)
+    refuse_inputs([output], opened(graph).paths)
+    findings = _findings(graph, select, ignore, baseline)
+    with writing(output) as stream:
+        write(findings, stream, first)
+    return findings.summary()
+
+
+@public
+def show(
+    graph: Graph,
+    id: str | None = None,
+    *,
+    heading: str | None = None,
+    language: PathLike | None = None,
+) -> str:
+    """The display of the record with an identifier, or of those with a heading."""
+    if (id is None) == (heading is None):
+        raise ConfigurationError(Message("settings.id-or-heading"))
+    store = opened(graph).store
+    nodes = require_nodes(store, id, heading)
+    with open_displays(store, language) as displays:
+        return "\n".join(record_display(displays, node) for node in nodes)
+
+
+@public
+def references(
+    graph: Graph,
+    output: Destination,
+    *,
+    format: str | None = None,
+    language: PathLike | None = None,
+) -> None:
+    """Write the whole file as one alphabetical list."""
+    write, loaded = formats.REFERENCES.writer(format, output), opened(graph)
+    refuse_inputs([output], loaded.paths)
+    with open_displays(loaded.store, language) as displays:
+        _write_list(write(displays), output)
+
+
+def _write_list(pieces: Iterable[str], output: Destination) -> None:
+    with writing(output) as stream:
+        for piece in pieces:
+            stream.write(piece.encode())
+
+
+@public
+def export(
+    graph: Graph,
+    output: Destination,
+    *,
+    format: str | None = None,
+    base_uri: str | None = None,
+    model: str = "full",
+    infer: bool = False,
+) -> None:
+    """Write linked data, a file for Gephi, or tables of nodes and edges."""
+    write, loaded = formats.EXPORTS.writer(format, output), opened(graph)
+    refuse_inputs([output], loaded.paths)
+    write(loaded.store, output, RdfOptions(base_uri, model, infer))
+
+
+@public
+def build(
+    graph: Graph,
+    output: PathLike,
+    *,
+    base_uri: str | None = None,
+    model: str = "full",
+    infer: bool = False,
+    language: PathLike | None = None,
+) -> Summary:
+    """Write the saved graph, the findings, the report, the references and the RDF into a folder."""
+    loaded, folder = opened(graph), as_path(output)
+    store = loaded.store
+    # A saved graph may be rebuilt in place: its copy is complete before it replaces it.
+    refuse_inputs([folder / name for name in BUILT[1:]], loaded.paths)
+    # No result replaces an earlier one until all are complete.
+    with (
+        open_linked_data(store, RdfOptions(base_uri, model, infer)) as linked_data,
+        open_displays(store, language) as displays,
+        staged_folder(folder) as stage,
+    ):
+        saved, table, page, listing, triples = (stage / name for name in BUILT)
+        save(store, saved)
+        summary = report(graph, table)
+        report(graph, page)
+        _write_list(formats.REFERENCES.writer(None, listing)(displays), listing)
+        with writing(triples) as stream:
+            linked_data.write(stream, formats.LINKED_DATA.writer(None, triples))
+    return summary

@@ -1,0 +1,231 @@
+"""DuckDB: one database for each graph, and queries that see only some of its schemas."""
+
+import itertools
+import json
+import shutil
+import tempfile
+import threading
+import weakref
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import msgspec
+
+from graphbuilder.errors import GraphbuilderError, OutputError
+from graphbuilder.files import PathLike
+from graphbuilder.graph.resources import database_share
+from graphbuilder.graph.sql import Nodes, literal
+from graphbuilder.vocabulary.messages import Message
+
+if TYPE_CHECKING:  # it takes a while to import, so that waits until a graph is made
+    from duckdb import DuckDBPyConnection
+
+_ROWS_AT_A_TIME = 20_000
+
+Row = tuple[Any, ...]
+Value = TypeVar("Value")
+
+
+class QueryError(GraphbuilderError):
+    """DuckDB refused a query."""
+
+
+class UnknownNameError(QueryError):
+    """A query names a table or a macro that it cannot see."""
+
+
+class Database:
+    """A connection, and a folder for what does not fit in memory. Both go when it is closed."""
+
+    def __init__(self, *, jobs: int, memory: int, temp_dir: PathLike | None = None) -> None:
+        import duckdb
+
+        try:
+            self.folder = Path(tempfile.mkdtemp(prefix="graphbuilder-", dir=temp_dir)).resolve()
+        except OSError as error:
+            raise OutputError(
+                Message("output.no-temporary-files", folder=temp_dir, cause=error.strerror)
+            ) from None
+        self._jobs = jobs
+        self._connection = duckdb.connect(
+            config={
+                "threads": jobs,
+                "temp_directory": str(self.folder / "spill"),
+                "autoinstall_known_extensions": False,
+            }
+        )
+        self._close = weakref.finalize(self, _clean_up, self._connection, self.folder)
+        self._serial = itertools.count()
+        self._thread_setting = threading.Lock()
+        self.run("SET enable_progress_bar = false; SET parquet_metadata_cache = true")
+        self.limit_memory(memory)
+
+    def close(self) -> None:
+        self._close()
+
+    def require_open(self) -> None:
+        if not self._close.alive:
+            raise GraphbuilderError(Message("run.closed"))
+
+    def limit_memory(self, memory: int) -> None:
+        self.memory = database_share(memory)
+        self.run(f"SET memory_limit = '{self.memory}B'")
+
+    def unique_name(self, start: str) -> str:
+        return f"{start.replace('-', '_')}_{next(self._serial)}"
+
+    def drop_schema(self, schema: str) -> None:
+        if self._close.alive:
+            self.run(f"DROP SCHEMA IF EXISTS {schema} CASCADE")
+
+    @contextmanager
+    def temporary_folder(self) -> Iterator[Path]:
+        folder = self.folder / self.unique_name("work")
+        folder.mkdir()
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    @contextmanager
+    def one_thread(self) -> Iterator[None]:
+        with self._thread_setting:
+            self.run("SET threads = 1")
+            try:
+                yield
+            finally:
+                self.run(f"SET threads = {self._jobs}")
+
+    def run(self, sql: str) -> None:
+        with self.cursor() as cursor:
+            cursor.execute(sql)
+
+    @contextmanager
+    def cursor(self) -> "Iterator[DuckDBPyConnection]":
+        """A cursor of its own, so that queries may interleave and threads may share the graph."""
+        import duckdb
+
+        self.require_open()
+        try:
+            with self._connection.cursor() as cursor:
+                yield cursor
+        except duckdb.OutOfMemoryException as error:
+            if "temp" in first_line(error):
+                raise OutputError(Message("output.disk-full", folder=self.folder.parent)) from error
+            raise GraphbuilderError(Message("run.out-of-memory")) from error
+        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+            cause = first_line(error).rpartition("Error: ")[2]
+            raise OutputError(Message("run.verbatim", text=cause)) from error
+        except (RuntimeError, duckdb.Error) as error:
+            if isinstance(error, RuntimeError | duckdb.InterruptException):
+                if "interrupt" in str(error).lower():
+                    raise KeyboardInterrupt from None
+                raise
+            self.require_open()
+            kind = UnknownNameError if isinstance(error, duckdb.CatalogException) else QueryError
+            raise kind(Message("run.query-failed", cause=first_line(error))) from error
+
+
+def first_line(error: BaseException | None) -> str:
+    return str(error).partition("\n")[0]
+
+
+def _clean_up(connection: "DuckDBPyConnection", folder: Path) -> None:
+    try:
+        connection.close()
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+class Scope:
+    """Queries that see some schemas and no others. A new table goes into the first of them."""
+
+    def __init__(self, database: Database, schemas: Sequence[str] = (), preamble: str = "") -> None:
+        self.database = database
+        self.schemas = tuple(schemas)
+        self._preamble = preamble
+
+    def after(self, sql: str) -> "Scope":
+        """This scope, with temporary macros or views that are made anew for each query."""
+        return Scope(self.database, self.schemas, f"{self._preamble}\n{sql};")
+
+    def given(self, **values: object) -> "Scope":
+        """This scope, with each value as the macro `NAME()`, and any Nodes as `NAME(node)`."""
+        macros = (
+            f"CREATE OR REPLACE TEMP MACRO {name}(node) AS {value.condition('node')}"
+            if isinstance(value, Nodes)
+            else f"CREATE OR REPLACE TEMP MACRO {name}() AS {literal(value)}"
+            for name, value in values.items()
+        )
+        return self.after(";".join(macros))
+
+    @contextmanager
+    def scratch(self) -> Iterator["Scope"]:
+        """This scope, with room for tables that go when the block ends."""
+        schema = self.database.unique_name("scratch")
+        self.database.run(f"CREATE SCHEMA {schema}")
+        try:
+            yield Scope(self.database, (schema, *self.schemas), self._preamble)
+        finally:
+            self.database.drop_schema(schema)
+
+    @contextmanager
+    def _executing(
+        self, sql: str, parameters: Sequence[object] = ()
+    ) -> "Iterator[DuckDBPyConnection]":
+        with self.database.cursor() as cursor:
+            cursor.execute(f"SET search_path = '{','.join(self.schemas)}';{self._preamble}")
+            yield cursor.execute(sql, parameters or None)
+
+    def run(self, sql: str, *parameters: object) -> None:
+        with self._executing(sql, parameters):
+            pass
+
+    def rows(self, sql: str, *parameters: object) -> list[Row]:
+        with self._executing(sql, parameters) as result:
+            return result.fetchall()
+
+    def column(self, sql: str, *parameters: object) -> list[Any]:
+        """The cells of a query that selects one column."""
+        return [cell for (cell,) in self.rows(sql, *parameters)]
+
+    def value(self, sql: str, *parameters: object) -> Any:
+        return next(iter(self.column(sql, *parameters)), None)
+
+    def column_names(self, sql: str) -> list[str]:
+        return [name for name, *_ in self.rows(f"DESCRIBE {sql}")]
+
+    def batches(self, sql: str) -> Iterator[list[Row]]:
+        with self._executing(sql) as result:
+            while batch := result.fetchmany(_ROWS_AT_A_TIME):
+                yield batch
+
+    def stream(self, sql: str) -> Iterator[Row]:
+        for batch in self.batches(sql):
+            yield from batch
+
+    def dicts(self, sql: str, *parameters: object) -> Iterator[dict[str, Any]]:
+        with self._executing(sql, parameters) as result:
+            names = [name for name, *_ in result.description]
+            while batch := result.fetchmany(_ROWS_AT_A_TIME):
+                for row in batch:
+                    yield dict(zip(names, row, strict=True))
+
+    def objects(self, kind: type[Value], sql: str, *parameters: object) -> Iterator[Value]:
+        """Each row as a dataclass, whose fields are filled from the columns of their names."""
+        return (msgspec.convert(row, kind) for row in self.dicts(sql, *parameters))
+
+    def define(self, table: str, columns: str, rows: Iterable[Sequence[object]]) -> None:
+        """Make a small table from Python values; `columns` is like `name TEXT, size INT`."""
+        # As one JSON text, which DuckDB takes in far more quickly than a list of VALUES.
+        types = dict(column.split() for column in columns.split(", "))
+        self.run(
+            f"""CREATE OR REPLACE TABLE {table} AS
+            SELECT row.* FROM unnest(from_json(?, {literal(json.dumps([types]))})) listed(row)""",
+            json.dumps([dict(zip(types, row, strict=True)) for row in rows]),
+        )
+
+    def write_parquet(self, sql: str, path: Path) -> None:
+        self.run(f"COPY ({sql}) TO {literal(path.resolve())} (FORMAT parquet)")

@@ -1,0 +1,133 @@
+"""A graph as a DuckDB file. A file that is opened is never altered."""
+
+import errno
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from graphbuilder.errors import InputError, OutputError
+from graphbuilder.files import PathLike, staged_file
+from graphbuilder.graph.database import Database, QueryError, Scope, first_line
+from graphbuilder.graph.migrations import MIGRATIONS, Migration
+from graphbuilder.graph.schema import TABLES
+from graphbuilder.graph.settings import Settings
+from graphbuilder.graph.sql import literal
+from graphbuilder.graph.steps import Step
+from graphbuilder.graph.store import Store
+from graphbuilder.vocabulary.messages import Message, as_json
+from graphbuilder.vocabulary.profiles import make_profile
+
+FORMAT_VERSION = 2
+#: A saved graph opens in every DuckDB from this one on.
+_STORAGE_VERSION = "v1.2.0"
+
+_VIEWS = Step(
+    name="saved-graph",
+    makes=tuple(table.name for table in TABLES),
+    work=";".join(
+        f"CREATE VIEW {table.name} AS SELECT "
+        + ", ".join(f'"{column.saved_name}" AS "{column.name}"' for column in table.saved)
+        + f" FROM saved.{table.name}"
+        for table in TABLES
+    ),
+)
+
+
+@dataclass(frozen=True)
+class SavedGraph:
+    """A file that is attached as `saved`."""
+
+    database: Database
+    settings: Settings
+    migration: Migration
+    #: Whether its tables can be used as they are. If not, its records are loaded again.
+    is_current: bool
+
+    def store(self) -> Store:
+        return Store(self.database, self.settings).extended(_VIEWS)
+
+    @property
+    def size(self) -> int:
+        return int(Scope(self.database).value("SELECT sum(records) FROM saved.sources"))
+
+
+def is_saved_graph(path: Path) -> bool:
+    with suppress(OSError):  # reading it as records gives the reason
+        if path.is_file():
+            with path.open("rb") as stream:
+                return stream.read(12)[8:] == b"DUCK"
+    return False
+
+
+def save(store: Store, path: PathLike) -> None:
+    copy = store.database.unique_name("copy")
+    with staged_file(Path(path)) as file:
+        store.run(f"ATTACH {literal(file)} AS {copy} (STORAGE_VERSION '{_STORAGE_VERSION}')")
+        try:
+            _copy_tables(store, copy)
+        except BaseException as error:
+            with suppress(OutputError):  # it tries to write too, and would hide the cause
+                store.run(f"DETACH {copy}")
+            if isinstance(error, OutputError):  # so that it is told of the file, not of its stage
+                raise OSError(errno.EIO, first_line(error.__cause__).rpartition(": ")[2]) from error
+            raise
+        store.run(f"DETACH {copy}")
+
+
+def _copy_tables(store: Store, copy: str) -> None:
+    for table in TABLES:
+        columns = ", ".join(
+            f'"{column.name}"::{column.stored_type.value} AS "{column.saved_name}"'
+            for column in table.saved
+        )
+        store.run(f"CREATE TABLE {copy}.{table.name} AS SELECT {columns} FROM {table.name}")
+    settings = store.settings
+    values = {
+        "format": FORMAT_VERSION,
+        "partial": settings.partial,
+        "notices": settings.notices,
+        "profiles": {name: profile.settings() for name, profile in settings.profiles.items()},
+    }
+    rows = [(name, as_json(value)) for name, value in values.items()]
+    store.define(f"{copy}.settings", "name TEXT, value TEXT", rows)
+    store.run(f"CHECKPOINT {copy}")
+
+
+def open_saved(database: Database, path: Path) -> SavedGraph:
+    scope = Scope(database)
+    try:
+        scope.run(f"ATTACH {literal(path.resolve())} AS saved (READ_ONLY)")
+    except (OutputError, QueryError) as error:
+        cause = first_line(error.__cause__)
+        raise InputError(Message("graph.cannot-open", file=path, cause=cause)) from error
+    try:
+        values: dict[str, Any] = {
+            name: json.loads(value)
+            for name, value in scope.rows("SELECT name, value FROM saved.settings")
+        }
+        version = int(values["format"])
+        if version > FORMAT_VERSION:
+            raise InputError(
+                Message("graph.too-new", file=path, version=version, known=FORMAT_VERSION)
+            )
+        migration = MIGRATIONS[version]
+        profiles = {
+            name: make_profile(stored, f"{path}: profile {name}")
+            for name, stored in values["profiles"].items()
+        }
+        settings = Settings(
+            profiles, list(map(migration.notice, values["notices"])), values["partial"]
+        )
+        has_every_column = _has_every_column(scope)
+    except (QueryError, KeyError, TypeError, ValueError) as error:
+        raise InputError(Message("graph.not-a-graph", file=path)) from error
+    return SavedGraph(database, settings, migration, version == FORMAT_VERSION and has_every_column)
+
+
+def _has_every_column(scope: Scope) -> bool:
+    present = {table.name: scope.column_names(f"saved.{table.name}") for table in TABLES}
+    return all(
+        column.saved_name in present[table.name] for table in TABLES for column in table.saved
+    )

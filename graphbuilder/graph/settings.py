@@ -1,0 +1,23 @@
+"""What a graph holds beside its tables."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.profiles import Profile
+from graphbuilder.vocabulary.relations import Relation, standard_relations
+
+
+@dataclass(frozen=True)
+class Settings:
+    #: The profiles that its records were read by.
+    profiles: dict[str, Profile] = field(default_factory=dict)
+    notices: list[Message] = field(default_factory=list)
+    #: Whether it is an extract, whose links may lead out of it.
+    partial: bool = False
+
+    @cached_property
+    def relations(self) -> dict[str, Relation]:
+        """The standard relations, and those that the profiles add."""
+        tables = [standard_relations(), *(profile.table for profile in self.profiles.values())]
+        return {name: relation for table in tables for name, relation in table.items()}

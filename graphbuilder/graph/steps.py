@@ -1,0 +1,81 @@
+"""Steps that make working tables, and the one runner that orders, locks and caches them.
+
+Each step has a schema of its own, and sees only the graph and the steps that it needs. So a need
+that is not declared fails every time, whatever has run before.
+"""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from graphbuilder.errors import GraphbuilderError
+from graphbuilder.graph.database import Scope, UnknownNameError, first_line
+from graphbuilder.graph.settings import Settings
+from graphbuilder.vocabulary.messages import Message
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Step:
+    name: str
+    needs: tuple["Step", ...] = ()
+    #: Its tables and views. What it needs only for a while is TEMP, or in `Scope.scratch()`.
+    makes: tuple[str, ...] = ()
+    #: SQL, or a function that runs some.
+    work: str | Callable[[Scope, Settings], None]
+
+
+class Runner:
+    def __init__(self, graph: Scope, settings: Settings) -> None:
+        self._database, self._graph_schemas = graph.database, graph.schemas
+        self._settings = settings
+        self._lock = threading.RLock()
+        #: The schema of each step that has run and is kept.
+        self.done: dict[Step, str] = {}
+
+    def using(self, *steps: Step) -> Scope:
+        """The graph, with the tables of these steps in view. Each step runs once."""
+        return Scope(self._database, (*self._schemas(steps), *self._graph_schemas))
+
+    def _schemas(self, steps: Iterable[Step]) -> list[str]:
+        schemas = []
+        with self._lock:
+            for step in steps:
+                if step not in self.done:
+                    self.done[step] = self.run(step).schemas[0]
+                schemas += [self.done[step], *self._schemas(step.needs)]
+        return list(dict.fromkeys(schemas))
+
+    def run(self, step: Step) -> Scope:
+        """Run a step anew. Its schema is the first of the scope, and is the caller's to drop."""
+        needed = self.using(*step.needs)
+        schema = self._database.unique_name(step.name)
+        scope = Scope(self._database, (schema, *needed.schemas))
+        try:
+            self._database.run(f"CREATE SCHEMA {schema}")
+            if isinstance(step.work, str):
+                scope.run(step.work)
+            else:
+                step.work(scope, self._settings)
+        except BaseException as error:
+            self._database.drop_schema(schema)
+            if isinstance(error, UnknownNameError):
+                cause = first_line(error.__cause__)
+                message = Message("run.undeclared-need", step=step.name, cause=cause)
+                raise GraphbuilderError(message) from error
+            raise
+        return scope
+
+    @contextmanager
+    def temporary(self, step: Step) -> Iterator[Scope]:
+        """Run a step that was made for one call, and drop its tables afterwards."""
+        scope = self.run(step)
+        try:
+            yield scope
+        finally:
+            self._database.drop_schema(scope.schemas[0])
+
+    def drop_all(self) -> None:
+        with self._lock:
+            while self.done:
+                self._database.drop_schema(self.done.popitem()[1])

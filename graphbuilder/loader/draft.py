@@ -1,0 +1,80 @@
+"""The record being loaded, as far as it has been read."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from graphbuilder.graph.schema import RecordType
+from graphbuilder.loader.faults import Fault
+from graphbuilder.loader.identifiers import web_uri
+from graphbuilder.loader.rows import FaultRow, MatchRow, Rows
+from graphbuilder.marc.record import Record, indicators, join_field, subfields
+from graphbuilder.marc.serialisations.notation import notation
+
+Pairs = list[tuple[str, str]]
+
+
+@dataclass(slots=True)
+class Identity:
+    """What a record says of itself."""
+
+    id: str | None
+    type: RecordType
+    deleted: bool
+    system: str | None
+    language: str | None
+    #: What else decides the meaning of its fields.
+    defaults: Hashable
+
+
+class FirstHeading(NamedTuple):
+    """A record's first heading."""
+
+    kind: str
+    entity: str
+    subdivided: bool
+    tag: str | None
+    field: int | None
+    text: str
+    filing: str | None = None
+
+
+@dataclass(slots=True)
+class Draft:
+    """The record being loaded."""
+
+    node: int
+    record: Record
+    identity: Identity
+    rows: Rows
+    #: Each field's place in a display.
+    positions: Sequence[int]
+    #: What the first heading says; None until it has been met.
+    heading: FirstHeading | None = None
+    #: All that a field's meaning depends on beside the field: the defaults, and the record's kind.
+    context: Hashable = None
+
+    def add_faults(self, index: int, faults: Sequence[Fault]) -> None:
+        tag, data = self.record.tags[index], self.record.fields[index]
+        for fault in faults:
+            suggestion = None
+            if fault.correction:
+                code, value = fault.correction
+                pairs = [(c, value if c == code else v) for c, v in subfields(data)]
+                suggestion = notation(tag, join_field(indicators(data), pairs))
+            self.rows.faults.append(
+                FaultRow(
+                    node=self.node,
+                    field=index,
+                    tag=tag,
+                    rule=fault.rule,
+                    detail=fault.message.as_json(),
+                    data=data,
+                    suggestion=suggestion,
+                    hides_relation=fault.hides_relation,
+                )
+            )
+
+    def add_match(self, uri: str | None, *, thing: bool = False) -> None:
+        if uri and (uri := web_uri(uri)):
+            self.rows.matches.append(MatchRow(self.node, uri, thing))

@@ -1,0 +1,116 @@
+"""Reading every input into the spool."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from graphbuilder.errors import InputError
+from graphbuilder.loader.chunks import Batch, ChunkTask
+from graphbuilder.loader.claims import declared_charset
+from graphbuilder.loader.dialects import recognise_profiles
+from graphbuilder.loader.pool import load_chunks
+from graphbuilder.loader.rows import SkippedRow, to_arrow
+from graphbuilder.loader.spool import write_spool
+from graphbuilder.marc.inputs import Input
+from graphbuilder.marc.source import NotMarcError, Source
+from graphbuilder.marc.tally import FileTally
+from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.profiles import PLAIN, Profile, built_in_profile
+
+#: Told the bytes read so far, and the total when that is known.
+Progress = Callable[[int, int | None], None]
+
+
+class MarcFile(NamedTuple):
+    tally: FileTally
+    #: The profile for each dialect.
+    profiles: dict[str, Profile]
+
+
+@dataclass
+class ReadInputs:
+    """What came of reading, beside the rows."""
+
+    files: list[MarcFile] = field(default_factory=list)
+    #: For each chunk, the number that its first record has in its file.
+    first_numbers: list[int] = field(default_factory=list)
+    notices: list[Message] = field(default_factory=list)
+
+
+def read_inputs(
+    inputs: list[Input],
+    folder: Path,
+    *,
+    profile: Profile | None,
+    encoding: str | None,
+    jobs: int,
+    progress: Progress,
+) -> ReadInputs:
+    read = _survey(inputs, profile, encoding)
+    with closing(_batches(read, jobs, progress)) as batches:
+        write_spool(folder, batches)
+    for file in read.files:
+        read.notices += file.tally.notices()
+    return read
+
+
+def _survey(inputs: list[Input], profile: Profile | None, encoding: str | None) -> ReadInputs:
+    """Recognise every file before any is read, so that a wrong one stops the run at once."""
+    read, refused = ReadInputs(), []
+    for file in inputs:
+        try:
+            source = Source.open(file, encoding)
+        except NotMarcError as error:
+            if file.named:
+                raise
+            refused.append(error)
+            continue
+        sample = source.sample()
+        source.declared = declared_charset(sample)
+        read.files.append(MarcFile(FileTally(source), recognise_profiles(sample)))
+    if not read.files:
+        raise refused[0] if refused else InputError(Message("loading.no-input"))
+    read.notices += [Message("loading.passed-over", cause=error.message) for error in refused]
+    if profile and all(profile.dialect not in file.profiles for file in read.files):
+        read.notices.append(Message("loading.other-dialect", profile=profile.name))
+    # A catalogue, or a file of deletions, follows the authority file that it comes with.
+    usual = {dialect: built_in_profile(name) for dialect, name in PLAIN.items()}
+    for _, recognised in reversed(read.files):
+        usual |= recognised
+    chosen = {profile.dialect: profile} if profile else {}
+    read.files = [MarcFile(tally, usual | recognised | chosen) for tally, recognised in read.files]
+    return read
+
+
+def _batches(read: ReadInputs, jobs: int, progress: Progress) -> Generator[Batch, None, None]:
+    sources = [file.tally.source for file in read.files]
+    sizes = [None if source.wide else source.input.size for source in sources]
+    done, total = 0, None if None in sizes else sum(filter(None, sizes))
+    under_way: deque[ChunkTask] = deque()
+
+    def tasks() -> Iterator[ChunkTask]:
+        number = 0
+        for index, (source, file) in enumerate(zip(sources, read.files, strict=True)):
+            for chunk in source.chunks():
+                task = ChunkTask(number, index, chunk, source.serialisation.name, file.profiles)
+                under_way.append(task)
+                yield task
+                number += 1
+
+    progress(done, total)
+    with closing(load_chunks(tasks(), jobs)) as batches:
+        for batch in batches:
+            task = under_way.popleft()
+            tally = read.files[task.source].tally
+            read.first_numbers.append(tally.present + 1)
+            if skipped := [
+                SkippedRow(task.source, number, place.as_json(), cause.as_json())
+                for number, place, cause in tally.add(task.chunk, batch.tally)
+            ]:
+                batch.tables["skipped"] = to_arrow("skipped", skipped)
+            yield batch
+            done += task.size
+            progress(done, total)

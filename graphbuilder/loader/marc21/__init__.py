@@ -1,0 +1,1 @@
+"""MARC 21: authority records, their control subfields, and bibliographic records."""

@@ -1,0 +1,249 @@
+"""MARC 21 authority records as rows."""
+
+import re
+from functools import lru_cache
+
+from graphbuilder.graph.schema import Display, HeadingRole, LinkRole, NoteType, RecordType
+from graphbuilder.loader.base import Handler, Loader
+from graphbuilder.loader.draft import Draft, Identity, Pairs
+from graphbuilder.loader.faults import Fault
+from graphbuilder.loader.fields import Interpretation
+from graphbuilder.loader.headings import printable
+from graphbuilder.loader.identifiers import standard_uri, web_uri
+from graphbuilder.loader.marc21.control import (
+    Marc21Control,
+    identifier_faults,
+    read_control,
+    read_linkage,
+)
+from graphbuilder.loader.marc21.linkage import display_order, linkage_faults
+from graphbuilder.loader.notes import Note
+from graphbuilder.loader.rows import FieldCoding, LinkCoding, Role
+from graphbuilder.marc.record import Record, subfield, subfields
+from graphbuilder.vocabulary.codes import language_subtag, language_tag
+from graphbuilder.vocabulary.headings import kinds
+from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.relations import designator_key
+
+_TYPES = {
+    "b": RecordType.REFERENCE,
+    "c": RecordType.REFERENCE,
+    "g": RecordType.REFERENCE,
+    "e": RecordType.EXPLANATORY,
+}
+#: 008/11, in the codes that $2 uses.
+_THESAURI = {
+    "a": "lcsh", "b": "lcshac", "c": "mesh", "d": "nal", "k": "cash", "r": "aat", "s": "sears",
+    "v": "rvm",
+}  # fmt: skip
+_DISPLAY = {"a": Display.SUPPRESSED, "b": Display.NOTED, "c": Display.NOTED, "d": Display.NOTED}
+
+
+_NUMBERS, _ENTRY_NUMBERS = (re.compile(f"\x1f([{codes}])([^\x1f]*)") for codes in ("01", "01w"))
+
+
+@lru_cache(maxsize=4096)
+def _description(coded: str, origin: str | None) -> tuple[RecordType, str | None, str | None]:
+    """A record's type, subject system and language, from its 008/09-11 and its 040."""
+    system = subfield(origin, "f") if coded[2:] in "z|" else _THESAURI.get(coded[2:])
+    language = language_subtag(subfield(origin, "b"))
+    return _TYPES.get(coded[:1], RecordType.AUTHORITY), system and system.strip().lower(), language
+
+
+class Marc21Loader(Loader):
+    blocks = {
+        "1": HeadingRole.AUTHORIZED,
+        "4": HeadingRole.VARIANT,
+        "5": LinkRole.TRACING,
+        "7": HeadingRole.PARALLEL,
+    }
+    notes = {
+        "260": Note(NoteType.SEE, "a"),
+        "360": Note(NoteType.SEE_ALSO, "a"),
+        "663": Note(NoteType.SEE_ALSO, "b"),
+        "664": Note(NoteType.SEE, "b"),
+        "665": Note(NoteType.HISTORY),
+        "666": Note(NoteType.EXPLANATION),
+        "678": Note(NoteType.NOTE),
+        "680": Note(NoteType.SCOPE),
+        "682": Note(NoteType.DELETION, "a"),
+    }
+    control_codes = "iw2456"
+
+    def handler(self, tag: str) -> Handler | None:
+        if tag[:2] == "78":  # the heading's form as a subdivision, which is no other name for it
+            return None
+        special = {"024": self._add_match, "682": self._add_successors, "880": self._add_script}
+        return special.get(tag) or super().handler(tag)
+
+    def identify(self, record: Record) -> Identity:
+        fixed = record.first("008") or ""
+        kind, system, language = _description(fixed[9:12], record.first("040"))
+        identifier = (
+            record.first("001")
+            or subfield(record.first("024"), "a")
+            or subfield(record.first("024"), "0")
+            or subfield(record.first("010"), "a")
+        )
+        if not fixed and not {"260", "664", "666"}.isdisjoint(record.tags):
+            kind = RecordType.REFERENCE
+        return Identity(
+            printable(identifier or "").strip() or None,
+            kind,
+            record.leader[5] in "dsxo",
+            system if self.profile.subject_system else None,
+            language,
+            language,
+        )
+
+    def own_identifiers(self, record: Record) -> list[tuple[str, str]]:
+        found = []
+        if number := record.first("001"):
+            found.append(("003", f"({(record.first('003') or '').strip()}){number.strip()}"))
+        if "010" in record.tags and (number := subfield(record.first("010"), "a")):
+            found.append(("010", f"(DLC){number.strip()}"))
+        for data in record.all("024") if "024" in record.tags else ():
+            value, source = subfield(data, "a"), subfield(data, "2")
+            if value and source and source != "uri":
+                found.append(("024", f"({source}){value}"))
+        return found + self.identifiers.aliases_of(record)
+
+    def former_identifiers(self, record: Record) -> list[str]:
+        found = super().former_identifiers(record)
+        if "\x1fz" in (numbers := record.first("010") or ""):
+            found += [f"(DLC){value}" for code, value in subfields(numbers) if code == "z"]
+        return found
+
+    def control(self, tag: str, pairs: Pairs, identity: Identity) -> Marc21Control:
+        return read_control(
+            tag, pairs, self.profile, authority=identity.type != RecordType.RESOURCE
+        )
+
+    def interpret(
+        self, role: Role, tag: str, kind: str, pairs: Pairs, draft: Draft
+    ) -> Interpretation:
+        # $0 and $1 differ in every field, so they stay out of an interpretation, which is cached.
+        control = self.control(tag, [p for p in pairs if p[0] not in "01"], draft.identity)
+        code, faults = control.tracing.relationship, control.faults
+        words = printable(" ".join(control.designators)) or None
+        names = [name] if (name := self.profile.relation_by_code.get(code or "")) else []
+        worded = code != "i" and role != HeadingRole.PARALLEL and (words or control.relationships)
+        if worded:
+            names = self._designated(control, names, traced=role == LinkRole.TRACING)
+            if code is None and role == LinkRole.TRACING:
+                faults.append(Fault.missing(Message("fault.marc21.no-r")))
+        coded, relations = self.link_meaning(names, kind, draft)
+        script = control.linkage.script_subtag if control.linkage else None
+        # A 7XX is another agency's heading, in a language that the record does not give.
+        languages = None, None if role == HeadingRole.PARALLEL else draft.identity.language
+        # "Screenwriter:" in a work's record is one-way, as UNIMARC's agents of a work are.
+        of_work = draft.heading is not None and draft.heading.entity == "work"
+        names_its_maker = bool(worded and of_work and kinds()[kind].agent)
+        designator = None
+        if worded and (words or relations[-1] == "designated"):
+            designator = ", ".join(
+                w.rstrip(": ") for w in control.designators or control.relationships
+            )
+        return Interpretation(
+            FieldCoding(
+                role,
+                tag,
+                None,
+                language_tag(*languages, script),
+                relations[-1],
+                designator and printable(designator),
+                phrase=words if code == "i" else None,
+                display=Display.SUPPRESSED
+                if control.tracing.restriction == "h"
+                else _DISPLAY.get(control.tracing.display or "", Display.SHOWN),
+                institution=printable(", ".join(control.institutions)) or None,
+            ),
+            LinkCoding(
+                coded, relations, names_its_maker, control.source and control.source.lower()
+            ),
+            faults,
+            languages if script in (None, "Zyyy") else None,
+        )
+
+    def _designated(self, control: Marc21Control, coded: list[str], *, traced: bool) -> list[str]:
+        """The relations that $4 states, or else $i; unknown words still make a relation."""
+        known = self.profile.table.by_designator
+        for values in (control.relationships, control.designators):
+            names = [known[key] for key in map(designator_key, values) if key in known]
+            if names:
+                # A $4 is often given twice, as a code and as a URI; they say one thing.
+                codes = [known[v] for v in values if v in known]
+                return coded + (codes if codes and values is control.relationships else names)
+        return ["designated"] if traced and not coded else coded
+
+    def targets(self, pairs: Pairs, role: Role) -> list[str]:
+        found = self.local_targets(pairs) if self.profile.local_link else []
+        wanted = "w" if role == LinkRole.ENTRY else "0"
+        for code, value in pairs:
+            if code == wanted and (identifier := printable(value).strip()):
+                found.append(identifier)
+        return found
+
+    def lookups(self, identifiers: list[str], role: Role) -> list[str]:
+        # A record with no 003 does not say whose number its 001 is, so any agency's may be.
+        found = super().lookups(identifiers, role)
+        for identifier in identifiers:
+            if identifier[0] == "(":
+                found.append("()" + identifier.partition(")")[2].replace(" ", "").lower())
+        return found
+
+    def thing_uri(self, data: str) -> str | None:
+        return web_uri(subfield(data, "1") or "") if "\x1f1" in data else None
+
+    def institution(self, data: str) -> str | None:
+        return printable(subfield(data, "5") or "") or None if "\x1f5" in data else None
+
+    def check_identifiers(self, draft: Draft, index: int, role: Role) -> None:
+        numbers = _ENTRY_NUMBERS if role == LinkRole.ENTRY else _NUMBERS
+        for code, value in numbers.findall(draft.record.fields[index]):
+            if faults := identifier_faults(code, value.strip()):
+                draft.add_faults(index, faults)
+
+    def add_authorized(self, draft: Draft, index: int, tag: str, data: str) -> None:
+        super().add_authorized(draft, index, tag, data)
+        if "\x1f0" in data or "\x1f1" in data:
+            self._add_uris(draft, index, data)
+
+    def _add_match(self, draft: Draft, index: int, tag: str, data: str) -> None:
+        draft.add_match(standard_uri(data))
+        self._add_uris(draft, index, data)
+
+    def _add_uris(self, draft: Draft, index: int, data: str) -> None:
+        for code, value in subfields(data):
+            if code in "01":
+                draft.add_faults(index, identifier_faults(code, value.strip()))
+                draft.add_match(self.identifiers.uri(value), thing=code == "1")
+
+    def _add_successors(self, draft: Draft, index: int, tag: str, data: str) -> None:
+        self.add_note(draft, index, tag, data)
+        successors: list[tuple[str, list[str]]] = []
+        for code, value in subfields(data):
+            value = printable(value).strip()
+            if code == "a":
+                successors.append((value.rstrip(" ,"), []))
+            elif code == "0" and value:
+                if not successors or successors[-1][1]:
+                    successors.append(("", []))
+                successors[-1][1].append(value)
+        for text, identifiers in successors:
+            self.add_plain_link(draft, index, LinkRole.SUCCESSOR, "replacement", text, identifiers)
+
+    def _add_script(self, draft: Draft, index: int, tag: str, data: str) -> None:
+        """An 880 is read as the field that its $6 names."""
+        linkage = read_linkage(subfield(data, "6") or "")
+        if linkage is None or linkage.tag == "880":
+            return  # reported with the other faults of $6
+        if linkage.tag[0] == "5" and linkage.has_partner and linkage.tag in draft.record.tags:
+            self.add_form(draft, index, linkage.tag, data, HeadingRole.LINK_FORM)
+        elif handler := self.handler(linkage.tag):
+            handler(draft, index, linkage.tag, data)
+
+    def pair_fields(self, draft: Draft) -> None:
+        for index, fault in linkage_faults(draft.record):
+            draft.add_faults(index, [fault])
+        draft.positions = display_order(draft.record)

@@ -1,0 +1,1 @@
+"""UNIMARC: authority records, their control subfields, and bibliographic records."""

@@ -1,0 +1,1 @@
+"""Authority entries and references, and the lists in which the browser finds them."""

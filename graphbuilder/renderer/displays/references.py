@@ -1,0 +1,64 @@
+"""The whole file as one alphabetical list: as text, JSON Lines or HTML."""
+
+from collections.abc import Callable, Iterator
+from urllib.parse import quote
+
+from graphbuilder.graph.sql import ALL_NODES, NO_NODES, Nodes
+from graphbuilder.graph.store import Store
+from graphbuilder.renderer.displays.entries import Displays, Line, LineForm, Selection
+from graphbuilder.renderer.pages import page_templates
+
+#: Cuts a note into pieces, each with the record that it names, if any.
+NoteCutter = Callable[[Line], Iterator[tuple[str, str | None]]]
+
+#: Who has each heading that a note refers to; a heading that two records share leads nowhere.
+_NOTE_TARGETS = """
+SELECT key, min(id) FROM records
+WHERE key IN (SELECT unnest(keys) FROM notes WHERE is_read(node))
+    AND NOT deleted AND type <> 'resource'
+GROUP BY key HAVING count(*) = 1
+"""
+
+
+def note_cutter(store: Store, nodes: Nodes = ALL_NODES) -> NoteCutter:
+    targets: dict[str, str] = dict(store.given(is_read=nodes).rows(_NOTE_TARGETS))
+
+    def parts(line: Line) -> Iterator[tuple[str, str | None]]:
+        rest = line.text
+        for heading, key in zip(line.refers or [], line.keys or [], strict=True):
+            before, found, after = rest.partition(heading)
+            if found and key in targets:
+                yield before, None
+                yield found, targets[key]
+                rest = after
+        yield rest, None
+
+    return parts
+
+
+def as_text(displays: Displays) -> Iterator[str]:
+    return displays.text(Selection())
+
+
+def as_jsonl(displays: Displays) -> Iterator[str]:
+    for batch in displays.in_order(LineForm.REFERENCE, Selection(entries=NO_NODES)):
+        yield "".join([piece for *_, piece in batch])
+
+
+def as_html(displays: Displays) -> Iterator[str]:
+    return (
+        page_templates()
+        .get_template("references.html")
+        .generate(
+            entries=displays.entries(Selection()),
+            language=displays.language,
+            parts=note_cutter(displays.store),
+            anchor=lambda identifier: "r-" + quote(identifier, safe="").replace("%", ":"),
+        )
+    )
+
+
+def record_display(displays: Displays, node: int) -> str:
+    """One record's entry, followed by the references that it makes."""
+    selections = displays.of_record(node), Selection(Nodes([node]), entries=NO_NODES)
+    return "\n".join(filter(None, ("".join(displays.text(part)) for part in selections)))

@@ -1,0 +1,77 @@
+"""The log of `fix`."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from operator import attrgetter
+
+from graphbuilder.files import printed
+from graphbuilder.marc.serialisations.notation import notation
+from graphbuilder.mender.repairs import Action, Outcome
+from graphbuilder.vocabulary.messages import Message
+
+_LEFT_ON_A_TERMINAL = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """One line of the log. `action` is "added", "changed", or "left" with the `reason`."""
+
+    action: str
+    rule: str
+    record: str
+    heading: str
+    before: str
+    after: str
+    reason: str
+    #: The record at the other end of the link.
+    other: str
+
+
+LOG_COLUMNS = [column.name for column in fields(Change)]
+log_cells = attrgetter(*LOG_COLUMNS)
+
+
+def in_words(outcome: Outcome) -> Change:
+    return Change(
+        action=outcome.action.value,
+        rule=outcome.rule,
+        record=outcome.record,
+        heading=outcome.heading,
+        before=notation(*outcome.before) if outcome.before else "",
+        after=notation(*outcome.after) if outcome.after else "",
+        reason=str(outcome.reason or ""),
+        other=outcome.other,
+    )
+
+
+def describe_changes(changes: list[Change], *, every: bool = False) -> str:
+    """What `fix` did, in words: all of it, or only the first few findings that it left."""
+    left = [change for change in changes if change.action == Action.LEFT]
+    shown = changes if every else left[:_LEFT_ON_A_TERMINAL]
+    actions = Counter(change.action for change in changes)
+    totals = Message(
+        "fix.totals",
+        added=actions[Action.ADDED],
+        changed=actions[Action.CHANGED],
+        records=len({change.record for change in changes if change.action != Action.LEFT}),
+        left=len(left),
+    )
+    lines = [*(line for change in shown for line in _lines(change)), str(totals)]
+    return "".join(f"{printed(line)}\n" for line in lines)
+
+
+def _lines(change: Change) -> Iterable[str]:
+    yield str(
+        Message(
+            "fix.change",
+            id=change.record,
+            heading=change.heading,
+            action=change.action,
+            rule=change.rule,
+            other=change.other,
+        )
+    )
+    for sign, text in (("- ", change.before), ("+ ", change.after), ("", change.reason)):
+        if text:
+            yield f"    {sign}{text}"

@@ -1,0 +1,63 @@
+"""The rules' own manual pages."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from graphbuilder.resolver.rules import FAMILIES, RULES, named_rules
+from graphbuilder.resolver.rules.rule import Fixing
+from graphbuilder.vocabulary.messages import Message
+
+
+@dataclass(frozen=True)
+class RulePage:
+    name: str
+    family: str
+    severity: str
+    explanation: str
+    #: Records in line notation that break the rule, and the same records mended.
+    wrong: str
+    right: str
+    #: Whether `fix` can mend its findings.
+    is_mendable: bool
+
+
+def rule_pages(names: Iterable[str] | str = ()) -> list[RulePage]:
+    chosen = named_rules(names) or RULES
+    return [
+        RulePage(
+            name=rule.name,
+            family=family,
+            severity=rule.severity.value,
+            explanation=str(rule.explanation),
+            wrong=rule.wrong,
+            right=rule.right,
+            is_mendable=rule.fixing is not Fixing.NEVER,
+        )
+        for family, rules in FAMILIES.items()
+        for rule in rules
+        if rule.name in chosen
+    ]
+
+
+def list_rules() -> str:
+    return "\n".join([*_listing(), "", str(Message("report.manual.hint")), ""])
+
+
+def _listing() -> Iterator[str]:
+    for family, pages in groupby(rule_pages(), lambda page: page.family):
+        yield family
+        for page in pages:
+            remark = Message("report.manual.mended") if page.is_mendable else ""
+            yield f"  {page.name:<24} {page.severity:<7}  {remark}".rstrip()
+
+
+def explain_rules(name: str) -> str:
+    """The page of a rule, or those of a family."""
+    return "\n".join(
+        f"{page.name} ({page.severity})\n\n{textwrap.fill(page.explanation, 88)}\n\n"
+        f"{Message('report.manual.wrong')}\n\n{textwrap.indent(page.wrong, '    ')}\n\n"
+        f"{Message('report.manual.right')}\n\n{textwrap.indent(page.right, '    ')}\n"
+        for page in rule_pages(name)
+    )

@@ -1,0 +1,113 @@
+"""The one registry of output formats. A format cannot be listed without its writer."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import IO, Generic, TypeVar
+
+from graphbuilder.errors import ConfigurationError
+from graphbuilder.files import Destination, plain_name, writing
+from graphbuilder.graph.store import Store
+from graphbuilder.renderer import spreadsheets, tables
+from graphbuilder.renderer.displays import references
+from graphbuilder.renderer.displays.entries import Displays
+from graphbuilder.renderer.findings import page, text
+from graphbuilder.renderer.findings import tables as finding_tables
+from graphbuilder.renderer.findings.findings import Findings
+from graphbuilder.renderer.rdf import syntaxes
+from graphbuilder.renderer.rdf.writer import RdfOptions, open_linked_data
+from graphbuilder.vocabulary.messages import Message
+
+Writer = TypeVar("Writer")
+#: The last argument limits a report for a terminal to so many findings of each rule.
+FindingsWriter = Callable[[Findings, IO[bytes], int | None], None]
+ListWriter = Callable[[Displays], Iterable[str]]
+GraphWriter = Callable[[Store, Destination, RdfOptions], None]
+RowWriter = Callable[[IO[bytes], Sequence[str], Iterable[Sequence[object]]], None]
+
+
+@dataclass(frozen=True)
+class OutputFormat:
+    name: str
+    #: Those that pick it, the usual one first.
+    extensions: tuple[str, ...]
+    #: Whether it is unfit for a terminal.
+    is_binary: bool = False
+    is_linked_data: bool = False
+
+
+@dataclass(frozen=True)
+class Registry(Generic[Writer]):
+    #: The default first.
+    writers: dict[OutputFormat, Writer]
+
+    def choose(self, name: str | None, output: Destination | None = None) -> OutputFormat:
+        """The format asked for, or else the one for the output's extension, or else the first."""
+        by_name = {format.name: format for format in self.writers}
+        if name is not None:
+            if name not in by_name:
+                raise ConfigurationError(
+                    Message("settings.unknown-format", name=name, known=list(by_name))
+                )
+            return by_name[name]
+        path = os.fspath(output) if isinstance(output, str | os.PathLike) else ""
+        extension = plain_name(path).suffix.lower()
+        for format in self.writers:
+            if not extension or extension in format.extensions:
+                return format
+        usual = [format.extensions[0] for format in self.writers]
+        raise ConfigurationError(
+            Message("settings.unknown-extension", file=path, extension=extension, known=usual)
+        )
+
+    def writer(self, name: str | None, output: Destination | None = None) -> Writer:
+        return self.writers[self.choose(name, output)]
+
+
+def _linked_data(syntax: syntaxes.Syntax) -> GraphWriter:
+    def write(store: Store, output: Destination, options: RdfOptions) -> None:
+        with open_linked_data(store, options) as linked_data, writing(output) as stream:
+            linked_data.write(stream, syntax)
+
+    return write
+
+
+def _plain(write: Callable[[Store, Destination], None]) -> GraphWriter:
+    return lambda store, output, _: write(store, output)
+
+
+_TEXT = OutputFormat("text", (".txt",))
+_JSONL = OutputFormat("jsonl", (".jsonl", ".ndjson"))
+_CSV = OutputFormat("csv", (".csv",))
+_HTML = OutputFormat("html", (".html", ".htm"))
+
+FINDINGS = Registry[FindingsWriter](
+    {
+        _TEXT: text.write_text,
+        _JSONL: finding_tables.write_jsonl,
+        _CSV: finding_tables.write_csv,
+        OutputFormat("xlsx", (".xlsx",), is_binary=True): finding_tables.write_workbook,
+        _HTML: page.write_page,
+    }
+)
+REFERENCES = Registry[ListWriter](
+    {_TEXT: references.as_text, _JSONL: references.as_jsonl, _HTML: references.as_html}
+)
+LINKED_DATA = Registry[syntaxes.Syntax](
+    {
+        OutputFormat("turtle", (".ttl",), is_linked_data=True): syntaxes.TURTLE,
+        OutputFormat("ntriples", (".nt",), is_linked_data=True): syntaxes.NTRIPLES,
+        OutputFormat("jsonld", (".jsonld", ".json"), is_linked_data=True): syntaxes.JSONLD,
+        OutputFormat("rdfxml", (".rdf", ".xml"), is_linked_data=True): syntaxes.RDFXML,
+    }
+)
+EXPORTS = Registry[GraphWriter](
+    {
+        **{format: _linked_data(syntax) for format, syntax in LINKED_DATA.writers.items()},
+        OutputFormat("graphml", (".graphml",)): _plain(tables.write_graphml),
+        OutputFormat("gexf", (".gexf",)): _plain(tables.write_gexf),
+        OutputFormat("parquet", (".parquet",), is_binary=True): _plain(tables.write_parquet),
+        _CSV: _plain(tables.write_csv),
+    }
+)
+LOGS = Registry[RowWriter]({_CSV: spreadsheets.write_csv, _JSONL: spreadsheets.write_jsonl})

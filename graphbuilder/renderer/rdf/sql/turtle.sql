@@ -1,0 +1,9 @@
+CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) AS
+    concat(if(predicate = 'rdf:type', 'a', predicate), ' ', CASE kind
+        WHEN 'text'::object_kind THEN quoted(object, language)
+        WHEN 'uri'::object_kind THEN concat('<', object, '>')
+        ELSE object END);
+
+CREATE TEMP MACRO written_subject(subject, statements) AS concat(
+    chr(10), '<', subject, '>', chr(10),
+    '    ', array_to_string(statements, ' ;' || chr(10) || '    '), ' .', chr(10));

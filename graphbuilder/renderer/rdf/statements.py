@@ -1,0 +1,103 @@
+"""The parts of a statement that is made of each row of a view."""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+from graphbuilder.graph.sql import literal
+
+
+class View(StrEnum):
+    """The views of sql/views.sql."""
+
+    AUTHORITIES = auto()
+    PREFERRED = auto()
+    ALTERNATIVES = auto()
+    VARIANTS = auto()
+    HEIRS = auto()
+    TRACINGS = auto()
+    ROLES = auto()
+    NUMBERED_AUTHORITIES = auto()
+    AUTHORITIES_WITH_SHARED_URI = auto()
+    LIVE_AUTHORITIES = auto()
+    DELETED_AUTHORITIES = auto()
+    THINGS = auto()
+    REFERENCE_RECORDS = auto()
+    LIVE_HEADINGS = auto()
+    TYPED_VARIANTS = auto()
+    AUTHORITY_NOTES = auto()
+    REFERENCE_NOTES = auto()
+    MATCHING_CONCEPTS = auto()
+    MATCHING_THINGS = auto()
+    UNKNOWN_TARGETS = auto()
+    TARGETS_WITH_THINGS = auto()
+    WORDED_TRACINGS = auto()
+    BROADER_TRACINGS = auto()
+    NARROWER_TRACINGS = auto()
+    SYMMETRIC_TRACINGS = auto()
+    BETWEEN_HEADINGS = auto()
+    BETWEEN_THINGS = auto()
+    OUTSIDE_THINGS = auto()
+
+
+class ObjectKind(StrEnum):
+    TEXT = auto()
+    URI = auto()
+    #: A prefixed name, such as `skos:Concept`.
+    NAME = auto()
+    BOOLEAN = auto()
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+
+    @property
+    def sql(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class Term:
+    """A prefixed name, or any other value that is the same in every row."""
+
+    value: str | None
+
+    @property
+    def sql(self) -> str:
+        return f"{literal(self.value)}::TEXT"
+
+
+NO_LANGUAGE = Term(None)
+
+
+@dataclass(frozen=True)
+class Object:
+    kind: ObjectKind
+    value: Column | Term
+    language: Column | Term = NO_LANGUAGE
+
+
+def uri(column: Column) -> Object:
+    return Object(ObjectKind.URI, column)
+
+
+def name(value: Column | Term) -> Object:
+    return Object(ObjectKind.NAME, value)
+
+
+def text(value: Column | Term, language: Column | Term = NO_LANGUAGE) -> Object:
+    return Object(ObjectKind.TEXT, value, language)
+
+
+TRUE = Object(ObjectKind.BOOLEAN, Term("true"))
+
+#: A subject, a predicate and an object. A row in which one of them is NULL says nothing.
+Statement = tuple[Column | Term, Column | Term, Object]
+
+
+def as_columns(statement: Statement) -> str:
+    subject, predicate, said = statement
+    return (
+        f"{subject.sql} AS subject, {predicate.sql} AS predicate, {said.value.sql} AS object,"
+        f" '{said.kind}'::object_kind AS kind, {said.language.sql} AS language"
+    )

@@ -1,0 +1,105 @@
+"""Running some of the rules on a graph."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from graphbuilder.graph.sql import literal, read_sql
+from graphbuilder.graph.store import Store
+from graphbuilder.resolver.hits import Hit
+from graphbuilder.resolver.rules import RULES, named_rules
+from graphbuilder.resolver.rules.rule import Rule
+from graphbuilder.vocabulary.profiles import Severity
+
+_DESCRIBED = read_sql(__file__, "described_hits")
+
+#: Findings by rule and severity.
+Counts = Counter[tuple[str, str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class HitFilter:
+    """Some of a check's hits; by default, all."""
+
+    rule: str | None = None
+    #: The record at either end.
+    node: int | None = None
+    #: So many of each rule, after passing over `skip`.
+    first: int | None = None
+    skip: int = 0
+
+
+EVERY_HIT = HitFilter()
+
+
+class Check:
+    def __init__(
+        self, store: Store, select: Iterable[str] = (), ignore: Iterable[str] = ()
+    ) -> None:
+        self.store = store
+        self._profiles = store.settings.profiles
+        self._asked_for, ignored = named_rules(select), named_rules(ignore)
+        chosen = [
+            rule
+            for name, rule in RULES.items()
+            if name in (self._asked_for or RULES) and name not in ignored
+            if any(self.severity(rule, profile) != Severity.OFF for profile in self._profiles)
+        ]
+        self._scope = store.steps.using(*(rule.step for rule in chosen))
+        counted = [rule for rule in chosen if store.settings.partial and rule.counted_in_extract]
+        self.rules = [rule for rule in chosen if rule not in counted]
+        #: Links that leave an extract, which are counted and not reported.
+        self.outside = sum(
+            self._scope.value(f"SELECT count(*) FROM {rule.table}") for rule in counted
+        )
+
+    def severity(self, rule: Rule, profile: str | None) -> Severity:
+        own = self._profiles[profile].severities.get(rule.name) if profile else None
+        # Asking for a rule overrules a profile that turns it off.
+        if own is None or (own == Severity.OFF and rule.name in self._asked_for):
+            return rule.severity
+        return Severity(own)
+
+    def _hits_of(self, rule: Rule) -> str:
+        off = [name for name in self._profiles if self.severity(rule, name) == Severity.OFF]
+        if not off:
+            return f"FROM {rule.table}"
+        return f"""FROM {rule.table}
+            ANTI JOIN (FROM records WHERE list_contains({literal(off)}, profile)) USING (node)"""
+
+    def _chosen(self, wanted: HitFilter) -> str | None:
+        """The query for some hits, or None if no rule could have any."""
+        tables = [self._hits_of(rule) for rule in self.rules if wanted.rule in (None, rule.name)]
+        if not tables:
+            return None
+        chosen = " UNION ALL ".join(tables)
+        if wanted.node is not None:
+            chosen = f"FROM ({chosen}) WHERE node = {wanted.node} OR target = {wanted.node}"
+        if wanted.first is not None:
+            chosen = f"""
+                SELECT h.* FROM ({chosen}) h LEFT JOIN records r USING (node)
+                QUALIFY row_number() OVER (
+                    PARTITION BY rule
+                    ORDER BY r.id, h.source, h.number, h.link, h.field, h.target, h.details
+                ) BETWEEN {wanted.skip + 1} AND {wanted.skip + wanted.first}"""
+        return chosen
+
+    def count(self, wanted: HitFilter) -> int:
+        chosen = self._chosen(wanted)
+        return int(self._scope.value(f"SELECT count(*) FROM ({chosen})")) if chosen else 0
+
+    def counts(self) -> Counts:
+        counts: Counts = Counter()
+        if chosen := self._chosen(EVERY_HIT):
+            for rule, profile, count in self._scope.rows(
+                f"""SELECT rule, profile, count(*)
+                FROM ({chosen}) LEFT JOIN records USING (node) GROUP BY ALL"""
+            ):
+                counts[rule, self.severity(RULES[rule], profile).value] += count
+        return counts
+
+    def hits(self, wanted: HitFilter = EVERY_HIT) -> Iterator[Hit]:
+        """By rule, and then by record."""
+        if chosen := self._chosen(wanted):
+            scope = self._scope.given(rule_order=list(RULES))
+            yield from scope.objects(Hit, f"CREATE TEMP TABLE chosen AS {chosen};{_DESCRIBED}")

@@ -1,0 +1,70 @@
+"""A graph that an earlier release saved gives what its records would give today."""
+
+import gzip
+import shutil
+from pathlib import Path
+
+import duckdb
+import pytest
+from helpers import SAMPLES, rows
+
+import graphbuilder
+from graphbuilder.graph.schema import TABLES
+
+#: With the three samples, what format-1.duckdb.gz was saved from.
+UPDATE = "001 novels\n005 20270101\n010 ##$a0000000121358464\n280 ##$aNovels\n\n001 x\nstray\n200 #1$aX\n"
+INPUTS = ["samples/clean.txt", "samples/faulty.txt", "samples/marc21.mrk", "update.txt"]
+COMMANDS = [
+    *(["check", "--format", format] for format in ("text", "jsonl", "csv", "html")),
+    *(["references", "--format", format] for format in ("text", "jsonl", "html")),
+    *(["export", "--format", format] for format in ("turtle", "jsonld", "graphml")),
+    ["show", "--id", "canals"],
+    ["fix", "--dry-run", "--select", "reciprocity,links"],
+]
+
+
+@pytest.fixture
+def old(tmp_path, monkeypatch):
+    shutil.copytree(SAMPLES, tmp_path / "samples")
+    (tmp_path / "update.txt").write_text(UPDATE)
+    packed = Path(__file__).with_name("format-1.duckdb.gz").read_bytes()
+    (tmp_path / "old.duckdb").write_bytes(gzip.decompress(packed))
+    monkeypatch.chdir(tmp_path)
+    return Path("old.duckdb")
+
+
+@pytest.mark.parametrize("command", COMMANDS, ids=" ".join)
+def test_a_command_on_format_1_prints_what_it_prints_for_the_records(cli, old, command):
+    migrated = cli(*command, old)
+    assert migrated.status != 2 and migrated.out
+    assert migrated.out == cli(*command, *INPUTS).out
+
+
+def test_build_on_format_1_writes_the_same_files_and_leaves_the_graph_as_it_was(cli, old):
+    before = old.read_bytes()
+    cli("build", old, "-o", "migrated")
+    cli("build", *INPUTS, "-o", "fresh")
+    for name in graphbuilder.BUILT[1:]:
+        assert Path("migrated", name).read_bytes() == Path("fresh", name).read_bytes()
+    migrated, fresh = (graphbuilder.load(f"{name}/graph.duckdb") for name in ("migrated", "fresh"))
+    for table in TABLES:
+        if table.name != "skipped":  # format 1 has its causes as sentences
+            # A link's number counts the links of superseded records too.
+            query = f"SELECT COLUMNS(lambda name: name <> 'link') FROM {table.name} ORDER BY ALL"
+            assert rows(migrated, query) == rows(fresh, query) != []
+    assert (migrated.notices, list(migrated.skipped())) == (fresh.notices, list(fresh.skipped()))
+    assert old.read_bytes() == before
+
+
+def test_the_browser_on_format_1(old):
+    migrated, fresh = (graphbuilder.Browser(graphbuilder.load(source)) for source in (old, INPUTS))
+    assert migrated.browse() == fresh.browse()
+    assert migrated.record("otago").findings == fresh.record("otago").findings != []
+
+
+def test_a_graph_that_lacks_one_of_todays_columns_is_read_again(cli, faulty, tmp_path):
+    faulty.save(tmp_path / "graph.duckdb")
+    expected = cli("export", tmp_path / "graph.duckdb")
+    with duckdb.connect(tmp_path / "graph.duckdb") as saved:
+        saved.execute("ALTER TABLE links DROP COLUMN thing_uri")
+    assert cli("export", tmp_path / "graph.duckdb") == expected
