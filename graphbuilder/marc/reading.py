@@ -2,10 +2,12 @@
 
 import unicodedata
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TypeVar
 
 from graphbuilder.marc.record import FIELD_END, Record, UnreadableError, composed
 from graphbuilder.marc.serialisations.base import Serialisation
+from graphbuilder.marc.serialisations.breaks import count_line_ends
 from graphbuilder.marc.source import MOST_RECORD, Chunk
 from graphbuilder.marc.tally import ChunkTally, Unread
 from graphbuilder.vocabulary.messages import Message
@@ -24,7 +26,8 @@ def read_chunk(
     `classify` may refuse a record with UnreadableError. All else that happens goes into `tally`.
     """
     data, decoder, counted = chunk.data, chunk.decoder(), 0
-    for index, (start, end) in enumerate(serialisation.spans(data, decoder)):
+    spans = serialisation.survey(data, decoder, partial(tally.note_line, chunk))
+    for index, (start, end) in enumerate(spans):
         tally.present += 1
         try:
             if end - start > MOST_RECORD:
@@ -32,7 +35,7 @@ def read_chunk(
             record = serialisation.parse(data[start:end], decoder)
             format = classify(record)
         except UnreadableError as error:
-            tally.line_ends += data.count(b"\n", counted, start)
+            tally.line_ends += count_line_ends(data, counted, start)
             counted = start
             tally.unread.append(Unread(index, start, tally.line_ends, error.message))
             decoder.remarks.clear()
@@ -45,5 +48,5 @@ def read_chunk(
         yield index, start, end, record, format
     tally.take_remarks(decoder.remarks, max(0, tally.present - 1))
     if serialisation.has_lines:
-        tally.line_ends += data.count(b"\n", counted)
+        tally.line_ends += count_line_ends(data, counted, len(data))
     tally.charsets = decoder.seen

@@ -7,9 +7,23 @@ from typing import NamedTuple
 
 from graphbuilder.marc.charsets.notices import charset_notices, looks_garbled
 from graphbuilder.marc.charsets.sets import UTF8
+from graphbuilder.marc.record import UnreadableError
+from graphbuilder.marc.serialisations.base import quoted
+from graphbuilder.marc.serialisations.breaks import count_line_ends
 from graphbuilder.marc.serialisations.marcxml import MarcXml
 from graphbuilder.marc.source import Chunk, Source
 from graphbuilder.vocabulary.messages import Message
+
+#: Of the lines that met one fate, and of the remarks of one kind, so many are shown for a file.
+MOST_SHOWN = 5
+
+
+@dataclass
+class NotedLines:
+    """Lines that met one fate: how many, and the number and text of the first few."""
+
+    count: int = 0
+    first: list[tuple[int, str]] = field(default_factory=list)
 
 
 class Occurrences(NamedTuple):
@@ -42,11 +56,22 @@ class ChunkTally:
     line_ends: int = 0
     unread: list[Unread] = field(default_factory=list)
     remarks: dict[Message, Occurrences] = field(default_factory=dict)
+    lines: dict[Message, NotedLines] = field(default_factory=dict)
     #: Records beyond ASCII, by the set that they were read in.
     charsets: Counter[str] = field(default_factory=Counter)
 
+    def note_line(self, chunk: Chunk, fate: Message, offset: int, line: bytes) -> None:
+        noted = self.lines.setdefault(fate, NotedLines())
+        noted.count += 1
+        if len(noted.first) < MOST_SHOWN:
+            try:
+                text = chunk.decoder().decode(line)
+            except UnreadableError:
+                text = line.decode(errors="replace")
+            noted.first.append((count_line_ends(chunk.data, 0, offset) + 1, quoted(text)))
+
     def take_remarks(self, remarks: list[Message], record: int) -> None:
-        for remark in remarks:
+        for remark in dict.fromkeys(remarks):
             count, first = self.remarks.get(remark, (0, record))
             self.remarks[remark] = Occurrences(count + 1, first)
         remarks.clear()
@@ -59,6 +84,7 @@ class FileTally:
     skipped: int = 0
     line_ends: int = 0
     remarks: dict[Message, Occurrences] = field(default_factory=dict)
+    lines: dict[Message, NotedLines] = field(default_factory=dict)
     charsets: Counter[str] = field(default_factory=Counter)
     last_bytes: bytes = b""
     #: Whether the text has been through the wrong character set, here or before.
@@ -80,6 +106,11 @@ class FileTally:
         for remark, (count, number) in tally.remarks.items():
             before, earliest = self.remarks.get(remark, (0, first + number))
             self.remarks[remark] = Occurrences(before + count, earliest)
+        for fate, noted in tally.lines.items():
+            total = self.lines.setdefault(fate, NotedLines())
+            total.count += noted.count
+            total.first += [(self.line_ends + number, text) for number, text in noted.first]
+            del total.first[MOST_SHOWN:]
         self.present += tally.present
         self.skipped += len(skipped)
         self.line_ends += tally.line_ends
@@ -97,15 +128,32 @@ class FileTally:
 
     def notices(self) -> Iterator[Message]:
         source, file = self.source, self.source.input.name
+        yield from self._line_notices(file)
+        yield from self._remark_notices(file)
+        yield from charset_notices(source, self.charsets, is_garbled=self.is_garbled)
+        xml = isinstance(source.serialisation, MarcXml)
+        unclosed = xml and self.present > 1 and self.last_bytes.rstrip().endswith(b"record>")
+        if source.cut_off or unclosed:
+            yield Message("damage.notice.cut-off", file=file)
+
+    def _line_notices(self, file: str) -> Iterator[Message]:
+        for fate, noted in self.lines.items():
+            for number, line in noted.first:
+                yield Message("damage.notice.line", file=file, number=number, line=line, fate=fate)
+            if more := noted.count - len(noted.first):
+                yield Message("damage.notice.more-lines", file=file, more=more, fate=fate)
+
+    def _remark_notices(self, file: str) -> Iterator[Message]:
+        kinds: Counter[str] = Counter()
         for remark, (count, first) in self.remarks.items():
+            kinds[remark.code] += 1
+            if kinds[remark.code] > MOST_SHOWN:
+                continue
             if count == 1:
                 yield Message("damage.notice.once", file=file, record=first, remark=remark)
             else:
                 yield Message(
                     "damage.notice.often", file=file, record=first, more=count - 1, remark=remark
                 )
-        yield from charset_notices(source, self.charsets, is_garbled=self.is_garbled)
-        xml = isinstance(source.serialisation, MarcXml)
-        unclosed = xml and self.present > 1 and self.last_bytes.rstrip().endswith(b"record>")
-        if source.cut_off or unclosed:
-            yield Message("damage.notice.cut-off", file=file)
+        if more := sum(max(0, count - MOST_SHOWN) for count in kinds.values()):
+            yield Message("damage.notice.more-remarks", file=file, more=more)

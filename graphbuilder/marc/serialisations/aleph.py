@@ -14,7 +14,8 @@ from graphbuilder.marc.record import (
     is_control,
 )
 from graphbuilder.marc.serialisations.base import Decoding
-from graphbuilder.marc.serialisations.lines import LEADER, LineFormat
+from graphbuilder.marc.serialisations.lines import LineFormat
+from graphbuilder.marc.serialisations.roles import BROKEN, LEADER, OUTSIDE_FIELDS, REST, WRAPPED
 from graphbuilder.vocabulary.messages import Message
 
 
@@ -22,24 +23,26 @@ class Aleph(LineFormat):
     name = "Aleph sequential"
     between = b""
     opening = re.compile(rb"\d{9} (\w{3})[ -~]{2} [A-Z](?: |\r?$)")
+    field_like = re.compile(rb"\d{7}|.{0,12} \w{3}.{0,2} [A-Z] \$\$")
 
-    def _stretches(self, chunk: bytes) -> Iterator[tuple[int, int, bool]]:
+    def group(self, texts: list[bytes], roles: list[str]) -> Iterator[tuple[int, int]]:
         """A record is the lines that share a system number."""
-        number, start, end, position = None, 0, 0, 0
-        for line in chunk.splitlines(keepends=True):
-            here, position = position, position + len(line)
-            if self.opening.match(line) and line[:9] != number:
-                if number:
-                    yield start, end, True
-                number, start = line[:9], here
-            if line.strip():
-                end = position
-                if number is None:
-                    yield here, position, b"$$" in line
-        if number:
-            yield start, end, True
+        number, start, end = None, 0, 0
+        for place, (text, role) in enumerate(zip(texts, roles, strict=True)):
+            if role in OUTSIDE_FIELDS:
+                continue
+            if number is None or (role not in (REST, WRAPPED, BROKEN) and text[:9] != number):
+                if number is not None:
+                    yield start, end
+                number, start = text[:9], place
+            end = place + 1
+        if number is not None:
+            yield start, end
 
-    def read_line(self, line: str) -> tuple[str, str]:
+    def read_fields(self, lines: list[str], decoding: Decoding) -> Iterator[tuple[str, str]]:
+        return map(self._field, lines)
+
+    def _field(self, line: str) -> tuple[str, str]:
         tag, marks, data = line[10:13], line[13:15], line[18:]
         if "$$" not in data:
             return tag, data.replace("^", " ") if tag == LEADER or tag < "010" else data

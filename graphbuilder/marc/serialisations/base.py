@@ -10,6 +10,16 @@ from graphbuilder.vocabulary.messages import Message
 #: A record after a change: the index of a field that stays, or a new tag and its data.
 Revision = Sequence[int | tuple[str, str]]
 Piece = TypeVar("Piece")
+#: Takes what became of a line that is no field, its offset in the chunk, and its text.
+NoteLine = Callable[[Message, int, bytes], None]
+_LONGEST_QUOTATION = 60
+
+
+def quoted(line: str) -> str:
+    """As much of a line as a message needs, with nothing in it that a terminal would obey."""
+    words = " ".join(line[: 4 * _LONGEST_QUOTATION].split())
+    shown = "".join(char if char.isprintable() else "\ufffd" for char in words)
+    return shown if len(shown) <= _LONGEST_QUOTATION else shown[:_LONGEST_QUOTATION] + "…"
 
 
 def revised(
@@ -43,6 +53,10 @@ class Serialisation(ABC):
     def recognises(self, start: bytes) -> bool:
         """Whether a file that starts with these bytes is in this serialisation."""
 
+    def suited_to(self, start: bytes) -> "Serialisation":
+        """One that reads alike, and amends in the manner of the file that starts so."""
+        return self
+
     @abstractmethod
     def boundary(self, buffer: bytes) -> int:
         """A late offset that lies between two records, or 0 when there is none."""
@@ -50,6 +64,10 @@ class Serialisation(ABC):
     @abstractmethod
     def spans(self, chunk: bytes, decoding: Decoding) -> Iterator[tuple[int, int]]:
         """Where each record starts and ends, damaged ones included."""
+
+    def survey(self, chunk: bytes, decoding: Decoding, note: NoteLine) -> Iterator[tuple[int, int]]:
+        """The spans, with a note of each line that the user should hear of."""
+        return self.spans(chunk, decoding)
 
     @abstractmethod
     def parse(self, raw: bytes, decoding: Decoding) -> Record:

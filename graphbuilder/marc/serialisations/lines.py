@@ -2,7 +2,9 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
+from typing import NamedTuple
 
 from graphbuilder.marc.record import (
     BLANK_LEADER,
@@ -12,138 +14,145 @@ from graphbuilder.marc.record import (
     UnwritableError,
     full_leader,
 )
-from graphbuilder.marc.serialisations.base import Decoding, Revision, Serialisation, revised
+from graphbuilder.marc.serialisations.base import (
+    Decoding,
+    NoteLine,
+    Revision,
+    Serialisation,
+    quoted,
+    revised,
+)
+from graphbuilder.marc.serialisations.breaks import (
+    ENDING,
+    evenly_spaced,
+    split_lines,
+    with_plain_spaces,
+)
+from graphbuilder.marc.serialisations.grouping import group_records
+from graphbuilder.marc.serialisations.roles import (
+    BANNER,
+    BROKEN,
+    CAPTION,
+    LEADER,
+    OUTSIDE_FIELDS,
+    REST,
+    WRAPPED,
+    LineRoles,
+)
 from graphbuilder.vocabulary.messages import Message
 
-LEADER = "LDR"
 _CUT_WINDOW = 1 << 16
-_DELIMITER = re.compile(rb"^(?!#).*?(\$\w|\xe2\x80\xa1|\xc7\x82)")
+_OPENING_LINES = 200
+_OPENS_NOTHING = OUTSIDE_FIELDS | {REST, WRAPPED, BROKEN}
+_INDENT = re.compile(rb"\A(?:\s|\xc2\xa0)+")
+#: `1835-` and `1910`, or `Saint-` and `Denis`, but not `1950-` and `author`.
+_BROKEN_AT_HYPHEN = re.compile(rb"\d-\n\d|[A-Za-z\x80-\xff]-\n[A-Za-z\x80-\xff]|\S--\n|\S\n--\S")
+_STATUS = re.compile(rb"(?:[\d#_\\^ *-]|\xc2\xa0){5}(?=[a-z](?:[ -~]|\xc2\xa0){4}22)")
+_STATUS_OF_COLLAPSED = re.compile(rb"(?<![A-Za-z])[a-z](?=[a-z](?![a-z]))")
 
 
-class LineFormat(Serialisation):
+class _Entry(NamedTuple):
+    """A field, leader or banner as it stands, and the lines after it that are part of none."""
+
+    role: str
+    own: bytes
+    after: bytes
+
+
+def opening_lines(start: bytes) -> list[bytes]:
+    """The lines by which a file is recognised."""
+    texts, _ = split_lines(start[:_CUT_WINDOW])
+    return [evenly_spaced(text) for text in texts if text][:_OPENING_LINES]
+
+
+class LineFormat(LineRoles, Serialisation):
     between = b"\n"
-    #: Matches the start of a line that opens a field, with the tag as its first group.
-    opening: re.Pattern[bytes]
 
     @abstractmethod
-    def read_line(self, line: str) -> tuple[str, str]:
-        """The tag and data of a field or leader."""
+    def read_fields(self, lines: list[str], decoding: Decoding) -> Iterable[tuple[str, str]]:
+        """The tag and data of each of a record's fields, and of its leader."""
 
     @abstractmethod
     def write_line(self, tag: str, data: str, like: str) -> str:
         """A field, in the manner of the record `like`."""
 
-    def continues(self, line: bytes) -> bool:
-        """Whether a line that opens no field carries on the one before."""
-        return line[:1] in b" \t$"
+    def join(self, text: bytes, rest: bytes) -> bytes:
+        """A field so far, and its next line."""
+        rest = _INDENT.sub(b"", rest)
+        if _BROKEN_AT_HYPHEN.search(text[-3:] + b"\n" + rest[:3]):
+            return text + rest
+        return text.rstrip() + b" " + rest
 
-    def join(self, lines: list[bytes]) -> bytes:
-        """A field's lines as one."""
-        return b" ".join([lines[0], *(line.strip() for line in lines[1:])])
+    def corrected(self, line: bytes) -> bytes:
+        """A leader's line with the status "corrected", which stands five places before "22"."""
+        if found := _STATUS.search(line):
+            return line[: found.end()] + b"c" + line[found.end() + 1 :]
+        return _STATUS_OF_COLLAPSED.sub(b"c", line, count=1)
 
-    def tag_of(self, line: bytes) -> str | None:
-        found = self.opening.match(line)
-        if found is None:
-            return None
-        tag = (found[1] or b"LDR").decode().upper()
-        return LEADER if tag in ("000", "LEADER", "LAB") else tag
+    def group(self, texts: list[bytes], roles: list[str]) -> Iterator[tuple[int, int]]:
+        """Each record's first line, and the line after its last."""
+        return group_records(roles)
 
     def recognises(self, start: bytes) -> bool:
-        return any(self.tag_of(line) for line in start.splitlines()[:200])
+        lines = opening_lines(start)
+        own = sum(self.tag_of(line) is not None for line in lines)
+        foreign = sum(not self.tag_of(line) for line in lines if self.field_like.match(line))
+        return own > 0 and own >= foreign
 
     def boundary(self, buffer: bytes) -> int:
         for window in (max(0, len(buffer) - _CUT_WINDOW), 0):
             # The first line and the last may be parts of lines, so their records are no guide.
-            starts = [window + start for start, _, _ in self._records(buffer[window:])]
-            if len(starts) > 3:
-                return starts[-2]
+            # A caption stays with the record below it, without which it could pass for data.
+            ends = [window + end for _, end in self._spans(buffer[window:], None)]
+            if len(ends) > 3:
+                return ends[-3]
         return 0
 
     def spans(self, chunk: bytes, decoding: Decoding) -> Iterator[tuple[int, int]]:
-        for start, end, is_record in self._stretches(chunk):
-            if is_record:
-                yield start, end
-            else:
-                decoding.remark(Message("damage.lines.passed-over"))
+        return self._spans(chunk, None)
 
-    def _records(self, chunk: bytes) -> Iterator[tuple[int, int, bool]]:
-        return (stretch for stretch in self._stretches(chunk) if stretch[2])
+    def survey(self, chunk: bytes, decoding: Decoding, note: NoteLine) -> Iterator[tuple[int, int]]:
+        return self._spans(chunk, note)
 
-    def _stretches(self, chunk: bytes) -> Iterator[tuple[int, int, bool]]:
-        """Records, and captions between them, from blocks of lines that may be either."""
-        blocks = list(self._blocks(chunk))
-        # In a double-spaced file, blank lines say nothing about where records end.
-        spaced = all(len(tags) <= 1 for _, _, tags in blocks) and any(
-            tags in (["001"], [LEADER]) for _, _, tags in blocks
-        )
-        start = end = 0
-        held: list[str] = []
-        for first, last, tags in blocks:
-            if not tags or (held and _starts_record(tags, held, spaced)):
-                if held:
-                    yield start, end, True
-                held = []
-            if not tags:
-                yield first, last, False
-                continue
-            start, end = start if held else first, last
-            held += tags
-        if held:
-            yield start, end, True
+    def _spans(self, chunk: bytes, note: NoteLine | None) -> Iterator[tuple[int, int]]:
+        texts, lines = split_lines(chunk)
+        roles = self.roles(texts)
+        offsets = [0, *accumulate(map(len, lines))]
+        if note and (CAPTION in roles or WRAPPED in roles):
+            fates = {
+                CAPTION: Message("damage.lines.passed-over"),
+                WRAPPED: Message("damage.lines.wrapped"),
+            }
+            for role, offset, text in zip(roles, offsets, texts, strict=False):
+                if role in fates:
+                    note(fates[role], offset, text)
+        for first, last in self.group(texts, roles):
+            yield offsets[first], offsets[last]
 
-    def _blocks(self, chunk: bytes) -> Iterator[tuple[int, int, list[str]]]:
-        """Runs of lines that surely belong together, with their tags; a caption has none."""
-        start = end = position = 0
-        tags: list[str] = []
-        stray: list[tuple[int, int, list[str]]] = []
-        for line in [*chunk.splitlines(keepends=True), b""]:
-            here, position = position, position + len(line)
-            tag = self.tag_of(line)
-            blank = not line.strip(b" \t\r\n\x1a")
-            if tags and (blank or tag == LEADER or (tag == "001" and "001" in tags)):
-                yield start, end, tags
-                tags = []
-            if not tags:
-                yield from stray
-                stray, start = [], here
-            if blank:
-                continue
-            # A line with subfields and a damaged tag is a field, and its record must be reported.
-            if tag or (
-                _DELIMITER.search(line) and (tags or re.match(rb"\W*\d|=|\S{3}\s.?.?\$", line))
-            ):
-                tags.append(tag or "0??")
-                stray, end = [], position
-            elif tags and not stray and self.continues(line):
-                end = position
-            else:
-                stray.append((here, position, []))
-
-    def _entries(self, raw: bytes) -> list[tuple[str, bytes, bytes]]:
-        """Each field's tag, its text on one line, and its bytes as they stand."""
-        entries: list[tuple[str, list[bytes], list[bytes]]] = []
-        for line in raw.splitlines(keepends=True):
-            text = line.rstrip(b"\r\n")
-            idle = not text.strip() or text.startswith(b"#")
-            if tag := self.tag_of(line):
-                entries.append((tag, [text], [line]))
-            elif entries and (idle or self.continues(line)):
-                _, texts, lines = entries[-1]
-                if not idle:
-                    texts.append(text)
-                lines.append(line)
-            else:
-                shown = text[:40].decode(errors="replace")
-                raise UnreadableError(Message("damage.lines.no-tag", line=shown))
-        return [(tag, self.join(texts), b"".join(lines)) for tag, texts, lines in entries]
+    def _unwrapped(self, raw: bytes) -> list[bytes]:
+        """A record's fields and leader, each on one line."""
+        texts, _ = split_lines(raw)
+        fields: list[bytes] = []
+        for role, text in zip(self.roles(texts), texts, strict=True):
+            if role not in _OPENS_NOTHING:
+                if role != BANNER:
+                    fields.append(text)
+            elif role == BROKEN:
+                shown = quoted(text.decode(errors="replace"))
+                raise UnreadableError(Message("damage.lines.no-field", line=shown))
+            elif role not in OUTSIDE_FIELDS:
+                fields[-1] = self.join(fields[-1], text)
+        return fields
 
     def parse(self, raw: bytes, decoding: Decoding) -> Record:
         if b"\x1e" in raw:
             raise UnreadableError(Message("damage.lines.terminator"))
-        entries = self._entries(raw)
+        text = decoding.decode(b"\x1e".join(self._unwrapped(raw)))
+        lines = text.split(FIELD_END) if text else []
+        if not text.isascii():
+            lines = list(map(with_plain_spaces, lines))
         record = Record(BLANK_LEADER, [], [])
-        for line in decoding.decode(b"\x1e".join(text for _, text, _ in entries)).split(FIELD_END):
-            tag, data = self.read_line(line)
+        for tag, data in self.read_fields(lines, decoding):
             if tag == LEADER:
                 record.leader = full_leader(data)
             else:
@@ -155,22 +164,47 @@ class LineFormat(Serialisation):
             decoding.remark(Message("damage.lines.two-005"))
         return record
 
+    def _entries(self, raw: bytes) -> list[_Entry]:
+        texts, lines = split_lines(raw)
+        entries: list[_Entry] = []
+        for role, line in zip(self.roles(texts), lines, strict=True):
+            if role not in _OPENS_NOTHING:
+                entries.append(_Entry(role, line, b""))
+                continue
+            tag, own, after = entries[-1]
+            if role in OUTSIDE_FIELDS:
+                entries[-1] = _Entry(tag, own, after + line)
+            else:
+                entries[-1] = _Entry(tag, own + after + line, b"")
+        return entries
+
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
         like = decoding.decode(raw)
-        ending = re.search(rb"\r\n?|\n|$", raw)[0] or b"\n"  # type: ignore[index]
-        leader, fields = b"", []
-        for tag, text, lines in self._entries(raw if raw[-1:] in b"\r\n" else raw + ending):
-            if tag == LEADER:
-                leader = _corrected(text) + lines[len(text) :]
-            else:
-                fields.append(lines)
-        lines_after = revised(
-            fields, revision, lambda tag, data: self._line(tag, data, like, decoding) + ending
-        )
-        return leader + b"".join(lines_after)
+        ending = found[0] if (found := ENDING.search(raw)) else b"\n"
+        # The last line may end unlike the others, as a paragraph of soft breaks does.
+        texts, lines = split_lines(raw)
+        closing = lines[-1][len(texts[-1]) :]
+        entries = self._entries(raw.removesuffix(closing) + ending)
+        double_spaced = {entry.after for entry in entries[:-1]} == {ending}
+        gap = ending * 2 if double_spaced else ending
+        if double_spaced:
+            entries[-1] = entries[-1]._replace(after=ending)
+
+        def write(tag: str, data: str) -> bytes:
+            return self._line(tag, data, like, decoding).replace(b"\n", ending) + gap
+
+        fields = [entry for entry in entries if entry.role not in (LEADER, BANNER)]
+        pieces = revised([field.own + field.after for field in fields], revision, write)
+        for index, field in enumerate(fields):
+            if field.after.strip() and index not in revision:  # a caption outlives its field
+                pieces[min(index, len(pieces) - 1)] += field.after
+        for place, (role, own, after) in enumerate(entries):
+            if role in (LEADER, BANNER):
+                pieces.insert(place, (self.corrected(own) if role == LEADER else own) + after)
+        return b"".join(pieces).removesuffix(gap) + (closing or ending)
 
     def _line(self, tag: str, data: str, like: str, decoding: Decoding) -> bytes:
-        if "\n" in data or "\r" in data:
+        if re.search("[\n\r\v\f\u2028\u2029]", data):
             raise UnwritableError(Message("unwritable.line-end", serialisation=self.name))
         return decoding.encode(self.write_line(tag, data, like))
 
@@ -178,19 +212,3 @@ class LineFormat(Serialisation):
         fields = [(LEADER, record.leader), *zip(record.tags, record.fields, strict=True)]
         like = record.first("001") or ""
         return b"".join(self._line(tag, data, like, decoding) + b"\n" for tag, data in fields)
-
-
-def _corrected(line: bytes) -> bytes:
-    """A leader's line with the status "corrected", which stands five places before the "22"."""
-    if found := re.search(rb"[\d#_\\^ ]{5}(?=.{5}22)", line):
-        return line[: found.end()] + b"c" + line[found.end() + 1 :]
-    return re.sub(rb"(?<![A-Za-z])[a-z](?=[a-z](?![a-z]))", b"c", line, count=1)
-
-
-def _starts_record(tags: list[str], held: list[str], spaced: bool) -> bool:
-    """Whether a block after a blank line is a new record, or more of the one before."""
-    if LEADER in tags or ("001" in tags and held != [LEADER]):
-        return True
-    if spaced or all(tag >= "300" for tag in tags):
-        return False
-    return not ({"001", LEADER} & set(held)) or tags[0] <= max(set(held) - {LEADER}, default="")

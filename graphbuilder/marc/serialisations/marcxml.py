@@ -40,6 +40,7 @@ _ELEMENT = re.compile(
     rb"<(" + _PREFIX + rb")(leader|controlfield|datafield)\b(?:[^<>]*/>|[^<>]*>(.*?)</\1\2\s*>)",
     re.DOTALL,
 )
+_LEADER_AS_FIELD = re.compile(rb"""[^>]*\stag\s*=\s*["'](?i:leader)["']""")
 _CONTROL = re.compile(
     r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
     r"|&#0*(?:[0-8]|1[124-9]|2\d|3[01]);|&#x0*(?:[0-8BbCcEeFf]|1[0-9A-Fa-f]);"
@@ -143,6 +144,10 @@ class MarcXml(Serialisation):
                     decoding.remark(Message("damage.short-leader"))
                 continue
             if len(tag) != 3:
+                if tag.lower() == "leader":
+                    record.leader = full_leader(element.text or "")
+                    decoding.remark(Message("damage.xml.leader-as-field"))
+                    continue
                 raise UnreadableError(Message("damage.xml.bad-tag", tag=tag))
             tags.append(tag)
             if not len(element) and not element.tag.endswith("datafield"):
@@ -193,7 +198,7 @@ class MarcXml(Serialisation):
                 first, position = found, len(raw[: found.start()].rstrip())
                 leader = raw[:position]
             piece = raw[position : found.end()]
-            if found[2] != b"leader":
+            if found[2] != b"leader" and not _LEADER_AS_FIELD.match(found[0]):
                 fields.append(piece)
             elif not found[3]:
                 leader += piece

@@ -1,62 +1,93 @@
 """MarcEdit's mnemonic text: `=510  02$5a$aOtago Savings Bank`."""
 
-import html.entities
 import re
+from collections.abc import Iterator
 
 from graphbuilder.marc.record import SUBFIELD, UnreadableError, is_control
-from graphbuilder.marc.serialisations.lines import LEADER, LineFormat
+from graphbuilder.marc.serialisations.base import Decoding
+from graphbuilder.marc.serialisations.lines import LineFormat
+from graphbuilder.marc.serialisations.mnemonics import (
+    escaped,
+    read_mnemonics,
+    spelt_out,
+    uses_mnemonics,
+)
+from graphbuilder.marc.serialisations.openings import FIELD_LIKE
+from graphbuilder.marc.serialisations.roles import LEADER
 from graphbuilder.vocabulary.messages import Message
 
-_ESCAPES = {"$": "{dollar}", "\\": "{bsol}", "{": "{lcub}", "}": "{rcub}"}
-_CHARACTERS = {escape[1:-1]: char for char, escape in _ESCAPES.items()} | {
-    "Lstrok": "Ł", "lstrok": "ł", "Ostrok": "Ø", "ostrok": "ø", "Dstrok": "Đ", "dstrok": "đ",
-    "inodot": "ı", "softsign": "ʹ", "hardsign": "ʺ", "mlrhring": "ʼ", "mllhring": "ʻ",
-    "ayn": "ʻ", "alif": "ʼ", "flat": "♭", "sharp": "♯", "phono": "℗",
-}  # fmt: skip
-#: Accents come before their letter, as in MARC-8.
-_ACCENTS = {
-    "grave": "\u0300", "acute": "\u0301", "circ": "\u0302", "tilde": "\u0303", "macr": "\u0304",
-    "breve": "\u0306", "dot": "\u0307", "uml": "\u0308", "ring": "\u030a", "dblac": "\u030b",
-    "caron": "\u030c", "dotb": "\u0323", "commab": "\u0326", "cedil": "\u0327", "ogon": "\u0328",
-    "llig": "\ufe20", "rlig": "\ufe21",
-}  # fmt: skip
-_ACCENTED = re.compile(rf"((?:\{{(?:{'|'.join(_ACCENTS)})\}})+)(\{{\w+\}}|[^\x1f])")
+#: An identifier such as RU\NLR\AUTH\1 keeps backslashes that stand between its parts.
+_BLANK_IN_001 = re.compile(r"(?<![A-Z])\\")
+_EMBEDDED_INDICATORS = re.compile(r"(?<=\$1\d{3})[\d\\]{2}")
+#: The leader of a MARC 21 authority record whose position 09 says MARC-8.
+_DECLARES_MARC8 = re.compile(r"=(?:LDR|000)  .{6}z..[\\ ]22")
 
 
 class Mrk(LineFormat):
     name = "MarcEdit text"
-    opening = re.compile(rb"=(\w{3})(?:[ \t]|$)")
+    opening = re.compile(rb"[ \t]*=(\w{3})(?:[ \t]|$)")
+    field_like = re.compile(rb"\s*=\w|" + FIELD_LIKE.pattern)
 
-    def read_line(self, line: str) -> tuple[str, str]:
-        tag, data = line[1:4], line[6:] if line[4:6] == "  " else line[5:]
-        if tag in (LEADER, "000"):
-            return LEADER, data.replace("\\", " ")
-        if tag < "010" or (not tag.isdigit() and "$" not in data):
-            # An identifier such as RU\NLR\AUTH\1 keeps backslashes that stand between its parts.
-            blanks = r"(?<![A-Z])\\" if tag == "001" else r"\\"
-            return tag, _unescape(re.sub(blanks, " ", data))
-        marks, sign, rest = data.partition("$")
-        if not sign or len(marks) > 2:
-            raise UnreadableError(Message("damage.lines.no-subfield-after-indicators", tag=tag))
-        rest = re.sub(r"(?<=\$1\d{3})[\d\\]{2}", lambda m: m[0].replace("\\", " "), sign + rest)
-        return tag, marks.replace("\\", " ").ljust(2) + _unescape(rest.replace("$", SUBFIELD))
+    def __init__(self, *, file_is_ascii: bool = False, file_has_mnemonics: bool = False) -> None:
+        self._file_is_ascii = file_is_ascii
+        self._file_has_mnemonics = file_has_mnemonics
+
+    def suited_to(self, start: bytes) -> "Mrk":
+        text = start.decode(errors="replace").replace("\ufeff", "")
+        return Mrk(file_is_ascii=text.isascii(), file_has_mnemonics=uses_mnemonics(text))
+
+    def join(self, text: bytes, rest: bytes) -> bytes:
+        if rest.lstrip().startswith(b"$") or b"$" in text[-2:]:
+            return text.rstrip() + rest.lstrip()
+        return super().join(text, rest)
+
+    def read_fields(self, lines: list[str], decoding: Decoding) -> Iterator[tuple[str, str]]:
+        for line in lines:
+            tag, data = _field(line.lstrip())
+            if "{" in data or "&#" in data:
+                data = _without_mnemonics(tag, data, decoding)
+            yield tag, data
 
     def write_line(self, tag: str, data: str, like: str) -> str:
-        text = re.sub(r"[$\\{}]", lambda found: _ESCAPES[found[0]], data)
+        text = spelt_out(data) if self._wants_mnemonics(like) else escaped(data)
         if tag == LEADER or is_control(tag, data):
             return f"={tag}  " + text.replace(" ", "\\")
         return f"={tag}  " + text[:2].replace(" ", "\\") + text[2:].replace(SUBFIELD, "$")
 
+    def _wants_mnemonics(self, record: str) -> bool:
+        """The record's own habit counts first, then its file's, and then what its leader says."""
+        if uses_mnemonics(record):
+            return True
+        if not record.isascii():
+            return False
+        declared = _DECLARES_MARC8.search(record) is not None
+        if self._file_is_ascii:
+            return self._file_has_mnemonics or declared
+        return self._file_has_mnemonics and declared
 
-def _unescape(text: str) -> str:
-    if "{" not in text:
-        return text
-    return re.sub(r"\{(\w+|U\+[0-9A-F]{4})\}", _character, _ACCENTED.sub(r"\2\1", text))
+
+def _field(line: str) -> tuple[str, str]:
+    tag, data = line[1:4], line[6:] if line[4:6] == "  " else line[5:]
+    if tag in (LEADER, "000"):
+        return LEADER, data.replace("\\", " ")
+    if tag == "001":
+        return tag, _BLANK_IN_001.sub(" ", data)
+    if tag < "010" or (not tag.isdigit() and "$" not in data):
+        return tag, data.replace("\\", " ")
+    marks, sign, rest = data.partition("$")
+    if not sign or len(marks) > 2:
+        raise UnreadableError(Message("damage.lines.no-subfield-after-indicators", tag=tag))
+    rest = sign + rest
+    if "$1" in rest:
+        rest = _EMBEDDED_INDICATORS.sub(lambda found: found[0].replace("\\", " "), rest)
+    return tag, marks.replace("\\", " ").ljust(2) + rest.replace("$", SUBFIELD)
 
 
-def _character(found: re.Match[str]) -> str:
-    name = found[1]
-    if re.fullmatch(r"U\+(?!00[01]|D[89A-F])....", name):
-        return chr(int(name[2:], 16))
-    known = _ACCENTS.get(name) or _CHARACTERS.get(name)
-    return known or html.entities.html5.get(name + ";", found[0])
+def _without_mnemonics(tag: str, data: str, decoding: Decoding) -> str:
+    def unknown(mnemonic: str) -> None:
+        decoding.remark(Message("damage.mnemonics.unknown", mnemonic=mnemonic))
+
+    try:
+        return read_mnemonics(data, unknown)
+    except UnicodeError:
+        raise UnreadableError(Message("damage.mnemonics.not-marc8", tag=tag)) from None

@@ -9,6 +9,7 @@ from graphbuilder.marc.serialisations.marcjson import MarcJson, MarcJsonLines
 from graphbuilder.marc.serialisations.marcxml import MarcXml
 from graphbuilder.marc.serialisations.mrk import Mrk
 from graphbuilder.marc.serialisations.notation import LineNotation
+from graphbuilder.marc.serialisations.symphony import SymphonyFlat
 from graphbuilder.marc.serialisations.yaz import YazListing
 from graphbuilder.vocabulary.messages import Message
 
@@ -22,6 +23,7 @@ SERIALISATIONS: dict[str, Serialisation] = {
         Iso2709(),
         Mrk(),
         Aleph(),
+        SymphonyFlat(),
         YazListing(),
         LineNotation(),
     )
@@ -36,7 +38,10 @@ _LOOKS = (
     (rb"SQLite format", Message("input.like.sqlite")),
     (rb".{8}DUCK", Message("input.like.graph")),
     (rb"PAR1", Message("input.like.parquet")),
-    (rb"\xfd7zXZ|7z\xbc|Rar!|\x28\xb5\x2f\xfd|.{257}ustar", Message("input.like.archive")),
+    (
+        rb"PK\x03\x04|\xfd7zXZ|7z\xbc|Rar!|\x28\xb5\x2f\xfd|.{257}ustar",
+        Message("input.like.archive"),
+    ),
     (rb"(?i).{0,400}<(!doctype html|html)", Message("input.like.web-page")),
     (rb".{0,2000}<rdf:RDF|\s*(@prefix|@base|PREFIX |<http[^>]*> <)", Message("input.like.rdf")),
     (
@@ -47,14 +52,15 @@ _LOOKS = (
     (rb"\s*<", Message("input.like.xml")),
     (rb"\s*[\[{]", Message("input.like.json")),
     (rb".{0,1000}[\x00-\x08]", Message("input.like.binary")),
-    (rb"([^\n,;\t]*[,;\t])+[^\n]*\n([^\n,;\t]*[,;\t])", Message("input.like.table")),
+    (rb"[^\n,;\t|]*[,;\t|][^\n]*\n[^\n,;\t|]*[,;\t|]", Message("input.like.table")),
+    (rb"(?:[^\n]*\n){0,3}(?: *\d+[ \t,;|][^\n]*\n){2}", Message("input.like.table")),
 )
 
 
 def recognise(start: bytes) -> Serialisation | None:
     if re.match(rb"%PDF|\x89PNG|.{8}DUCK|.{257}ustar", start, re.DOTALL):
         return None
-    return next((s for s in SERIALISATIONS.values() if s.recognises(start)), None)
+    return next((s.suited_to(start) for s in SERIALISATIONS.values() if s.recognises(start)), None)
 
 
 def looks_like(start: bytes) -> Message:
