@@ -48,6 +48,7 @@ SCREENS = {
     "underscores in line": Screen("{} {}{} ", "_{}{}", " "),
     "joined": Screen("{}{}{}\t", "|{} {}", " ", control="{}\t{}", leader="LDR\t{}"),
     "joined, implied a": Screen("{}{}{}\t", "|{} {}", " ", control="{}\t{}", implies_a=True),
+    "packed": Screen("{}{}{}", "ǂ{} {}", " ", control="{}  {}", implies_a=True),
     "MarcEdit": Screen("={}  {}{}", "${}{}", blank="\\", control="={}  {}", leader="=LDR  {}"),
     "Symphony": Screen(
         ".{}. {}{}",

@@ -197,6 +197,21 @@ def test_captions_are_quoted_and_part_no_record(load):
     ]
 
 
+def test_a_labelled_line_under_a_short_field_is_no_part_of_it(load):
+    graph = load("001 a\n150 ##$aDogs\nSource: our catalogue")
+    assert graph["a"].heading == "Dogs"
+    assert notices(graph)[0].startswith('line 3, "Source: our catalogue", was passed over')
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["100 1  Twain\n400 1  Tven", "1001 Twain\n4001 Tven", "100 1#\n  $aTwain\n400 1\n|a Tven"],
+)
+def test_a_record_with_little_to_show_for_itself(load, text):
+    graph = load(text)
+    assert [fields(graph, name) for name in graph] == [["100 1 $aTwain", "400 1 $aTven"]]
+
+
 def test_notices_are_few_and_count_lines_across_chunks(load, monkeypatch):
     monkeypatch.setattr(source.Source._blocks, "__defaults__", (700,))
     records = (

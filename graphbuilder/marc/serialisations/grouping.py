@@ -8,7 +8,6 @@ from graphbuilder.marc.serialisations.roles import (
     BROKEN,
     CAPTION,
     FIRST_IN_RECORD,
-    LEADER,
     PAGE_BREAK,
     REST,
     WRAPPED,
@@ -45,10 +44,9 @@ def _blocks(roles: list[str]) -> Iterator[tuple[int, int, list[str]]]:
     parted = False
     for number, role in enumerate(roles):
         if role in _NO_TAGS:
-            if role in (REST, WRAPPED):
+            parted = role not in (REST, WRAPPED)
+            if not parted:
                 end = number + 1
-            else:
-                parted = True
             continue
         if tags and (parted or role in FIRST_IN_RECORD):
             yield start, end, tags
@@ -72,13 +70,15 @@ def _starts_record(tags: list[str], held: list[str], spaced: bool, gap: list[str
     numbers = [tag for tag in tags if tag.isdigit()]
     if spaced or not numbers:
         return False
+    has_no_heading = min(numbers) >= "300" and BROKEN not in tags
+    if has_no_heading and CAPTION not in gap:
+        return False
     is_marked = not FIRST_IN_RECORD.isdisjoint(held)
     highest = max((tag for tag in held if tag.isdigit()), default="")
-    if min(numbers) >= "300" and BROKEN not in tags:  # no heading among them
-        carries_on = is_marked and (BLANK not in gap or numbers[0][0] >= highest[:1])
-        return CAPTION in gap and not carries_on
+    if has_no_heading:
+        return not is_marked or (BLANK in gap and numbers[0][0] < highest[:1])
     if is_marked and PAGE_BREAK in gap:  # a page may end anywhere
-        return any("100" <= tag < "300" and tag in held for tag in numbers)
+        return numbers[0] < "300" and any("100" <= tag < "300" and tag in held for tag in numbers)
     return not is_marked or BROKEN in tags or (highest >= "100" and numbers[0] <= highest)
 
 

@@ -40,7 +40,8 @@ _BEFORE_IMPLIED_A = re.compile(
     | \t [\d\ ]? \t [\d\ ]? \t \s*                   # a table's cell for each
     | [\d\ ]{2} \t                                   # joined to the tag
     | \ [\d\ ]{2} \ +                                # columns, so that `670    20 poems` has none
-    | \s* \d\d? \s+
+    | \s \d \s \d \s+ | \s* \d\d? \s+
+    | \d\d (?=[^\W\d]) | \ \d (?=[A-Z][a-z])         # packed, as OCLC exports it: `11020Otago`
     | \s+ ) (?=\S)""",
     re.VERBOSE,
 )
@@ -56,6 +57,7 @@ _EVIDENCE = {
     "_": re.compile(r"[\s,.]_[a-z]"),
 }
 _NUMBER_IN_DATA_COLUMN = re.compile(r"(?: {4}|  \t)[\d.-]{1,2} ?")  # `642    12|d1980`
+_PACKED = re.compile(r" \d[^\W\d_ǂ]| {2}\d++(?!\s*[$|_‡ǂ]a)")
 _SPACED_SIGN = re.compile(r"\s([$|])[a-z]\s")
 
 
@@ -121,6 +123,12 @@ class Layout:
         return not any(sign and text.startswith(f"{sign}a") for _, sign, text in self.fields)
 
     @cached_property
+    def is_packed(self) -> bool:
+        """Whether the data follows the indicators as closely as they follow the tag."""
+        implied = (marks for marks, sign, _ in self.fields if sign is None)
+        return any(re.fullmatch(r"[\d ]{2}", marks) for marks in implied)
+
+    @cached_property
     def column(self) -> int | None:
         """How far from the tag the first indicator stands, if any field shows it."""
         for marks, _, _ in self.fields:
@@ -148,6 +156,8 @@ class Layout:
         parts = take_apart(rest)
         if parts and self._starts_with_data(parts):
             parts = _implied(rest)
+        if _PACKED.match(rest) and self.is_packed:
+            parts = Parts(rest[:2], None, rest[2:])
         if parts is None or (parts[:2] == (" ", None) and not self.implies_a):
             raise UnreadableError(Message("damage.lines.no-field", line=quoted(line)))
         marks, sign, text = parts
@@ -189,6 +199,8 @@ class Layout:
     def _is_second(self, written: str) -> bool:
         """Whether the only indicator that is written is the second."""
         place = len(written) - len(written.lstrip())
+        if len(written) == 2 and self.is_packed:
+            return place == 1
         if written.count("\t") == 3:
             return written[:place].count("\t") == 2
         if self.column is not None and place - self.column in (0, 1):

@@ -43,6 +43,8 @@ from graphbuilder.vocabulary.messages import Message
 
 _CUT_WINDOW = 1 << 16
 _OPENING_LINES = 200
+#: Joining looks at no more of a field than its last bytes, so a long one is not copied each time.
+_SEAM = 80
 _OPENS_NOTHING = OUTSIDE_FIELDS | {REST, WRAPPED, BROKEN}
 _INDENT = re.compile(rb"\A(?:\s|\xc2\xa0)+")
 #: `1835-` and `1910`, or `Saint-` and `Denis`, but not `1950-` and `author`.
@@ -77,7 +79,7 @@ class LineFormat(LineRoles, Serialisation):
         """A field, in the manner of the record `like`."""
 
     def join(self, text: bytes, rest: bytes) -> bytes:
-        """A field so far, and its next line."""
+        """The end of a field so far, and its next line."""
         rest = _INDENT.sub(b"", rest)
         if _BROKEN_AT_HYPHEN.search(text[-3:] + b"\n" + rest[:3]):
             return text + rest
@@ -129,19 +131,19 @@ class LineFormat(LineRoles, Serialisation):
         for first, last in self.group(texts, roles):
             yield offsets[first], offsets[last]
 
-    def _unwrapped(self, raw: bytes) -> list[bytes]:
+    def _unwrapped(self, raw: bytes) -> list[bytearray]:
         """A record's fields and leader, each on one line."""
         texts, _ = split_lines(raw)
-        fields: list[bytes] = []
+        fields: list[bytearray] = []
         for role, text in zip(self.roles(texts), texts, strict=True):
             if role not in _OPENS_NOTHING:
                 if role != BANNER:
-                    fields.append(text)
+                    fields.append(bytearray(text))
             elif role == BROKEN:
                 shown = quoted(text.decode(errors="replace"))
                 raise UnreadableError(Message("damage.lines.no-field", line=shown))
             elif role not in OUTSIDE_FIELDS:
-                fields[-1] = self.join(fields[-1], text)
+                fields[-1][-_SEAM:] = self.join(bytes(fields[-1][-_SEAM:]), text)
         return fields
 
     def parse(self, raw: bytes, decoding: Decoding) -> Record:

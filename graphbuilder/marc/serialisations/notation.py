@@ -46,6 +46,10 @@ class LineNotation(LineFormat):
             return text + b"\n" + stacked[1]
         return super().join(text, rest)
 
+    def read_line(self, line: str) -> tuple[str, str]:
+        """The tag and data of a field that stands alone."""
+        return Layout([line]).read(line)
+
     def read_fields(self, lines: list[str], decoding: Decoding) -> list[tuple[str, str]]:
         layout = Layout(lines)
         fields = list(map(layout.read, lines))

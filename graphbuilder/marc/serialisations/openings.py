@@ -2,7 +2,7 @@
 
 import re
 
-from graphbuilder.marc.serialisations.roles import BROKEN, REST, SIGN, WRAPPED, indent
+from graphbuilder.marc.serialisations.roles import BROKEN, CAPTION, REST, SIGN, WRAPPED, indent
 
 _MARK = rb"[\d#_\\^|.-]"  # an indicator, or what stands for a blank one
 _SUBFIELD = rb"\$?" + SIGN + rb"[0-9A-Za-z\xc3-\xd1]"
@@ -22,10 +22,10 @@ OPENING = re.compile(
             [
                 _TAG + rb"[ \t]+" + _MARK + rb"[ \t]*" + _MARK + rb"[ \t]*" + _SUBFIELD,
                 rb"(00[1-9])[:.]?[ \t]+\S",
-                _TAG + rb"(?!\d)(?:[ \t]*" + _MARK + rb"){0,2}[ \t]*" + _SUBFIELD_A,
+                rb"(?!\d{4})" + _TAG + rb"(?:[ \t]*" + _MARK + rb"){0,2}[ \t]*" + _SUBFIELD_A,
                 _NAMED_LEADER,
                 rb"(FMT|SYS)[ \t]+(?:[A-Z]{2}|\d+)[ \t]*$",  # Aleph's display
-                rb"(?!LDR)([A-Z]{3})(?: {4}| {0,2}\t)\S",
+                rb"(?!LDR)([A-Z]{3})(?: {2,4}| {0,2}\t)\S",
                 rb"([A-Z]{3})(?:(?:[ \t]*\d){0,2}[ \t]+%s|(?:\t|  | [\d#_\\]{2})[ \t]*%s)"
                 % (_SUBFIELD_A, _SUBFIELD),
             ]
@@ -42,17 +42,19 @@ FIELD_LIKE = re.compile(
             rb"\s*[\d#_\\]{2}\s?" + _SUBFIELD_A,  # no tag at all
             rb"\s*[=>*]+\s*(?:\d{3}|LDR)\s|\s*\.\d{3}\.\s",  # quoted, or of another serialisation
             rb"\d{9} \w{3}.. [A-Z] ",
-            rb"\s*(?:LDR|LEADER)\b|\s*00[1-9](?:\s|[A-Za-z]+\d)|\s*\d{3}\s*$",
+            rb"\s*(?:LDR|LEADER)\b|\s*00[1-9][\s:A-Za-z]|\s*\d{3}\s*$",
         ]
     )
 )
 
 #: A tag and what may be the rest of a field. A wrapped line starts so now and then.
 _POSSIBLE = re.compile(
-    rb"\s*(?!00)(\d{3})(?:[:.]?\s+\S|[\d#_\\]{1,2}\s+\S|[\w#\\|^]{0,2}%s)" % _SUBFIELD
+    rb"\s*(?!00)(\d{3})(?:[:.]?\s+\S|[\d#_\\]{1,2}\s+\S|\d\d[A-Z]|[\w#\\|^]{0,2}%s)" % _SUBFIELD
 )
 #: Tabs, columns or indicators follow the number, as they never do in a sentence.
-_LAID_OUT = re.compile(rb"\s*\d{3}(?:\d{0,2}\t|\d?  | ?\d?[#_\\]|[:.]? \d\d? +\S)")
+_LAID_OUT = re.compile(
+    rb"\s*\d{3}(?:\d{0,2}\t|\d?  | ?\d?[#_\\]|[:.]? \d\d?(?: +\S| *$)|[ 0-4]\d[A-Z][a-z])"
+)
 _LONG_NUMBER = re.compile(rb"\s*\d{4}")
 _YEAR = re.compile(rb"\s*(?:1[1-9]|20)\d\d(?!\d)")
 #: `1001` and `21002` are likelier a tag and its indicators than a year or a postcode.
@@ -77,13 +79,18 @@ _SURE = re.compile(
             # `|a` or `_a`, but not in `101|adams|1835`.
             rb"\s*\d{3}(?:\s*%s){0,2}(?:\s+|(?<=\s..)|(?<=[#_\\])|(?=.a[A-Z]))(?:[|_]\w.*)?[|_]a"
             % _MARK,
+            rb"\s*" + _SUBFIELD_A + rb" ?[A-Z][^\t|]*$",  # each subfield on a line of its own
             # An implied `$a`, after a blank indicator that is written out or before a subfield.
             rb"\s*\d{3}\s+(?:[#_\\][\d#_\\]|\d[#_\\])\s+\S",
             rb"\s*\d{3}[\d \t]{0,4}\s[^\t|]*[|$][a-z] ?[\dA-Z\x80-\xff][^\t]*$",
         ]
     )
 )
-_HEADING_IN_COLUMNS = re.compile(rb"\s*[12]\d\d(?: [\d ]{2} |\s\d\d?\s+)[^\s\d][^\t]*$")
+# Records with no delimiter at all show themselves by having the usual fields together.
+_HEADING = re.compile(rb"\s*[12][0-8][0125](?:[\d ]{0,3} |\s?\d\d?\s+)\s*[^\s\d][^\t]*$")
+_TRACING = re.compile(rb"\s*[45][0135][015](?: [0-2 ]{2} |[0-2] )[^\s\d][^\t]*$")
+_LABELLED = re.compile(rb"[A-Z][a-z]+(?: [a-z]+)? ?: ")  # `Source: our catalogue`
+_SHORT_LINE = 40
 
 
 def holds_records(lines: list[bytes]) -> bool:
@@ -92,16 +99,20 @@ def holds_records(lines: list[bytes]) -> bool:
         return True
     numbers = {line.lstrip()[:4].rstrip() for line in lines}
     # Neither format has a field 002, and every numbered list has a second row.
-    return (
-        b"001" in numbers and b"002" not in numbers and any(map(_HEADING_IN_COLUMNS.match, lines))
-    )
+    if b"002" in numbers or not any(map(_HEADING.match, lines)):
+        return False
+    return b"001" in numbers or any(map(_TRACING.match, lines))
+
+
+def _is_label(line: bytes) -> bool:
+    return _LABELLED.match(line) is not None and _ANY_SUBFIELD.search(line) is None
 
 
 def role_by_place(line: bytes, field: bytes) -> str | None:
     """Whether a line that starts with a number opens a field, or carries on `field`."""
     found = _POSSIBLE.match(line)
     if found is None:
-        return None
+        return CAPTION if len(field) < _SHORT_LINE and _is_label(line) else None
     tag = found[1].decode()
     if field and indent(line) >= indent(field) + _HANGING:
         return WRAPPED if _LAID_OUT.match(line) else REST

@@ -48,7 +48,9 @@ class SymphonyFlat(LineFormat):
         found = _LINE.match(line)
         if found and (found[1] < "010" or found[1] == LEADER):
             data = found[2].lstrip().removeprefix("|a")
-            return (LEADER, _leader(data)) if found[1] in ("000", LEADER) else (found[1], data)
+            if found[1] in ("000", LEADER):
+                return LEADER, _leader(data)
+            return found[1], data if found[1] == "008" else data.rstrip()
         if found and (parts := _DATA.fullmatch(found[2])):
             return found[1], parts[1].ljust(2) + _SUBFIELD.sub(SUBFIELD + r"\1", parts[2].rstrip())
         raise UnreadableError(Message("damage.lines.no-field", line=quoted(line)))
