@@ -134,7 +134,7 @@ class Layout:
         for marks, _, _ in self.fields:
             if len(marks.strip()) == 2 or marks[:1].strip():
                 return len(marks) - len(marks.lstrip())
-        return None
+        return 0 if self.is_packed else None
 
     @cached_property
     def sets_off_underscores(self) -> bool:
