@@ -3,15 +3,24 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from graphbuilder.errors import InputError
+from graphbuilder.marc.charsets.declarations import (
+    byte_order_mark,
+    read_as,
+    unmarked_utf16,
+    xml_charset,
+)
 from graphbuilder.marc.charsets.decoder import Decoder
 from graphbuilder.marc.charsets.evidence import Evidence, is_utf8
-from graphbuilder.marc.charsets.sets import UTF8, charset_name, find_charset
+from graphbuilder.marc.charsets.sets import MARC8, UTF8, charset_name, find_charset, registered_name
+from graphbuilder.marc.charsets.verdict import Verdict
 from graphbuilder.marc.inputs import BLOCK, Input
 from graphbuilder.marc.record import Record, UnreadableError
 from graphbuilder.marc.serialisations.base import Serialisation
+from graphbuilder.marc.serialisations.iso2709 import Iso2709
 from graphbuilder.marc.serialisations.marcxml import MarcXml
 from graphbuilder.marc.serialisations.registry import looks_like, recognise
 from graphbuilder.vocabulary.messages import Message
@@ -21,13 +30,7 @@ MOST_RECORD = 1 << 22
 #: A file in which no record ends within this many bytes is refused.
 MOST_WITHOUT_BOUNDARY = 1 << 25
 _SAMPLE = 1 << 19
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-    (codecs.BOM_UTF8, UTF8),
-)
+_BEYOND_ASCII = bytes(range(0x80, 0x100))
 
 
 class NotMarcError(InputError):
@@ -55,9 +58,12 @@ class Source:
     #: A set such as UTF-16, from which the stream is turned into UTF-8 before it is cut.
     wide: str | None = None
     forced: str | None = None
-    legacy: str | None = None
-    #: The set that the file or its records claim.
+    #: The set that most records claim.
     declared: str | None = None
+    #: The set in the XML declaration, unless it is Unicode.
+    declared_in_xml: str | None = None
+    #: On the records that are not UTF-8. It is reached when the first of them is met.
+    verdict: Verdict = field(default_factory=Verdict)
     cut_off: bool = False
     _judged: bool = False
 
@@ -65,10 +71,10 @@ class Source:
     def open(cls, file: Input, encoding: str | None) -> "Source":
         source = cls(file)
         raw = next(source._raw_blocks(_SAMPLE), b"")
-        source.bom, marked = next(((b, n) for b, n in _BOMS if raw.startswith(b)), (b"", None))
+        source.bom, marked = byte_order_mark(raw)
         named = find_charset(encoding).name if encoding else None
-        name = marked or (_utf16(raw) if named in (None, "utf-16") else None) or named
-        if name and find_charset(name).is_wide:
+        name = marked or (unmarked_utf16(raw) if named in (None, "utf-16") else None) or named
+        if name and _needs_transcoding(name, raw):
             source.wide = name
         else:
             source.forced = named if not marked else None
@@ -84,22 +90,26 @@ class Source:
         if serialisation is None:
             raise NotMarcError(Message("input.not-marc", file=file.name, kind=looks_like(start)))
         source.serialisation = serialisation
-        if isinstance(serialisation, MarcXml) and not (marked or source.wide):
-            source._heed_declaration(start)
+        if isinstance(serialisation, MarcXml) and not marked:
+            source.declared_in_xml = declared = xml_charset(raw)
+            if declared and not name and find_charset(declared).is_wide:
+                source.wide = declared
         return source
 
-    def _heed_declaration(self, start: bytes) -> None:
-        """An XML declaration is believed for the records that are not UTF-8."""
-        found = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", start)
-        try:
-            name = codecs.lookup(found[1].decode()).name if found else UTF8
-        except LookupError:
-            return
-        if not name.startswith(("utf", "ascii")):
-            # Files that say Latin-1 are written on Windows, whose code page contains it.
-            self.legacy, self._judged = "cp1252" if name == "iso8859-1" else name, True
-            if find_charset(name).is_wide and not self.forced:
-                self.wide, self.legacy = name, None
+    @property
+    def legacy(self) -> str | None:
+        """The set of the records that are not UTF-8."""
+        return self.verdict.charset
+
+    @property
+    def claim(self) -> str | None:
+        """The set that the file says it is in."""
+        if self.declared_in_xml:
+            return read_as(self.declared_in_xml)
+        # Only in ISO 2709 does a blank leader/09 claim MARC-8; elsewhere it is a leftover.
+        if self.declared == MARC8 and not isinstance(self.serialisation, Iso2709):
+            return None
+        return self.declared
 
     def _raw_blocks(self, size: int) -> Iterator[bytes]:
         try:
@@ -127,7 +137,9 @@ class Source:
     def sample(self, most: int = 200) -> list[Record]:
         """The first records, good enough to read their codes though maybe not their accents."""
         start = next(self._blocks(_SAMPLE), b"")
-        decoder = Decoder(forced=UTF8 if is_utf8(start[: start.rfind(b" ")]) else "latin-1")
+        # A full sample may end in the middle of a character.
+        whole = start.rstrip(_BEYOND_ASCII) if len(start) >= _SAMPLE - len(self.bom) else start
+        decoder = Decoder(forced=UTF8 if is_utf8(whole) else "latin-1")
         records = []
         for first, last in self.serialisation.spans(start, decoder):
             try:
@@ -140,6 +152,13 @@ class Source:
 
     def chunks(self) -> Iterator[Chunk]:
         """All of the bytes, in the same pieces on every run."""
+        for data, offset in self._pieces():
+            if not self._judged and self._raises_the_question(data):
+                self._judged = True
+                self.verdict = self._judge()
+            yield Chunk(data, offset, None if self.legacy else self.forced, self.legacy)
+
+    def _pieces(self) -> Iterator[tuple[bytes, int]]:
         buffer, offset = b"", 0
         blocks = self._blocks()
         block = next(blocks, None)
@@ -148,7 +167,7 @@ class Source:
             block = next(blocks, None)
             cut = len(buffer) if block is None else self.serialisation.boundary(buffer)
             if cut:
-                yield self._chunk(buffer[:cut], offset)
+                yield buffer[:cut], offset
                 buffer, offset = buffer[cut:], offset + cut
             elif len(buffer) > MOST_WITHOUT_BOUNDARY:
                 raise InputError(
@@ -160,20 +179,67 @@ class Source:
                     )
                 )
 
-    def _chunk(self, data: bytes, offset: int) -> Chunk:
-        if not (self._judged or self.forced or self.wide or data.isascii() or is_utf8(data)):
-            self._judged = True
-            evidence = Evidence.gather(self._blocks())
-            self.legacy = evidence.verdict(self.declared)
-            # A few bad bytes are damage, and cost only the records that hold them.
-            if not (self.legacy or evidence.mostly_utf8) and len(evidence.words) > 3:
-                raise InputError(Message("charset.unsettled", file=self.input.name))
-        return Chunk(data, offset, self.forced, self.legacy)
+    def _raises_the_question(self, data: bytes) -> bool:
+        """Whether these bytes cannot be read before the file's character set is known."""
+        if self.wide or self.forced == UTF8:
+            return False
+        if self.forced:  # in a multi-byte set, too much is valid UTF-8 by chance
+            return not (data.isascii() or find_charset(self.forced).is_wide)
+        if (self.claim == MARC8 or b"\x1b" in data) and b"&#x" in data:
+            return True
+        return not (data.isascii() or is_utf8(data))
+
+    def _judge(self) -> Verdict:
+        records = (
+            data[start:end]
+            for data, _ in self._pieces()
+            for start, end in self.serialisation.spans(data, Decoder())
+        )
+        evidence = Evidence.gather(records, whole=bool(self.forced))
+        if self.forced:
+            return Verdict(self.forced if evidence.is_mixed else None)
+        verdict = evidence.verdict(None if self.claim == UTF8 else self.claim)
+        if verdict.charset or evidence.is_slight:
+            return verdict
+        file, suggestions = self.input.name, verdict.suggestions
+        if suggestions:
+            raise InputError(
+                Message("charset.unsettled-between", file=file, suggestions=suggestions)
+            )
+        raise InputError(Message("charset.unsettled", file=file))
+
+    def decoder_for_amending(self, raw: bytes, found: str | None, claim: str | None) -> Decoder:
+        """Reads one record of the file, and writes new text in the set which that record needs.
+
+        `found` is the set of most records beyond ASCII, and `claim` the one this record declares.
+        """
+        forced = None if self.legacy else self.forced
+        decoder = Decoder(forced, self.legacy, forced or found or UTF8, repertoire=self.wide)
+        if self.wide:
+            return decoder
+        if self.declared_in_xml:
+            decoder.current = forced or found or self.claim or UTF8
+        elif claim and not forced and isinstance(self.serialisation, Iso2709):
+            # An ASCII record shows no set, so its claim counts unless the file has belied it.
+            is_belied = found and claim == self.declared and claim != self.legacy
+            decoder.current = decoder.current if is_belied else claim
+        with suppress(UnreadableError):  # parsing the record will report it
+            decoder.decode(raw)
+        if self.declared_in_xml:
+            # Where the bytes belie the declaration, references alone are right for every reader.
+            agrees = decoder.current in (self.claim, self.declared_in_xml)
+            decoder.repertoire = self.declared_in_xml if agrees else "ascii"
+        return decoder
+
+    def head(self, found: str | None) -> bytes:
+        """What a new file of this one's records starts with. `found` is the set of most of them."""
+        name = self.wide or self.forced or found or self.declared_in_xml or UTF8
+        return self.serialisation.head.replace(b"UTF-8", registered_name(name).encode())
 
 
-def _utf16(start: bytes) -> str | None:
-    """UTF-16 with no byte-order mark shows as a zero beside each ASCII letter."""
-    even, odd = start[:2000:2].count(0), start[1:2000:2].count(0)
-    if min(even, odd) * 10 < max(even, odd) > len(start[:2000]) / 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+def _needs_transcoding(name: str, start: bytes) -> bool:
+    """ISO 2709 in GBK does not: its separators are safe, and its lengths count GBK's bytes."""
+    charset = find_charset(name)
+    if not charset.is_wide:
+        return False
+    return not (charset.keeps_separators and isinstance(recognise(start), Iso2709))

@@ -1,74 +1,89 @@
-"""Which character set a file is in, judged from the words that are not valid UTF-8."""
+"""What a file's records show of their character sets."""
 
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from graphbuilder.marc.charsets.sets import find_charset
+from graphbuilder.marc.charsets.marc8 import MARC8, has_escape
+from graphbuilder.marc.charsets.spelling import NONSENSE, oddness
+from graphbuilder.marc.charsets.verdict import Verdict, judge
 
-_WORD = re.compile(rb"\x1f.|\$[a-z0-9]|([A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,60})")
+#: A subfield code is no part of the word that follows it.
+_WORD = re.compile(rb"\x1f.|\$[a-z0-9]|([A-Za-z\x80-\xff]+)")
+_REFERENCE = re.compile(rb"&#x[0-9A-Fa-f]+;")
+_LONGEST_WORD = 200
 _ENOUGH_WORDS = 20_000
-_LIBRARY_SETS = ("iso5426", "iso6937", "marc8")
-
-#: How likely a letter is in library data. The wrong set turns common letters into rare ones.
-_WEIGHTS = {
-    **dict.fromkeys("èàçüöäáíóñ’‘“”«»–—…°©\x98\x9c\xa0", 0.9),
-    **dict.fromkeys("âêîôûëïúãõåæœøùßāīūōčšžłřěćńśżęąşţșțăőűıḥṣṭʻʼʹ", 0.75),
-    "é": 1.0,
-    **dict.fromkeys("бгжзйфхцчшщъыьэюяёіїєґ", 0.55),
-    **dict.fromkeys("оеаинтсрвлкмдпу", 1.0),
-}
-#: What the letters of Central European, Baltic and Turkish code pages become in Windows-1252.
-_NOT_WESTERN = re.compile("[ýìþðšž³¹¿º¾]")
+_WORDS_JUDGED = 600
+#: So many words that no set accounts for are damage, and cost only the records that hold them.
+_STRAY_WORDS = 3
 
 
 @dataclass
 class Evidence:
+    #: The words beyond ASCII in the records that are not UTF-8.
     words: Counter[bytes] = field(default_factory=Counter)
-    valid_utf8_words: int = 0
+    records: int = 0
+    legacy_records: int = 0
+    utf8_records: int = 0
+    #: Whether some record is UTF-8 by more than chance.
+    has_utf8_text: bool = False
+    has_marc8_escape: bool = False
 
     @classmethod
-    def gather(cls, chunks: Iterable[bytes]) -> "Evidence":
-        evidence = cls()
-        for chunk in chunks:
-            if chunk.isascii() or (evidence.valid_utf8_words > _ENOUGH_WORDS and is_utf8(chunk)):
+    def gather(cls, records: Iterable[bytes], *, whole: bool = False) -> "Evidence":
+        """Stops when it has words enough, unless the `whole` file is to be searched for UTF-8."""
+        evidence, count = cls(), 0
+        for raw in records:
+            evidence.records += 1
+            if not raw.isascii() and is_utf8(raw):
+                evidence.utf8_records += 1
+                evidence.has_utf8_text = evidence.has_utf8_text or has_utf8_word(raw)
+            elif has_escape(raw):
+                evidence.has_marc8_escape = True
+            elif raw.isascii():
                 continue
-            for word in filter(None, _WORD.findall(chunk)):
-                if len(word) > 60:  # the pattern may have cut a character in two
-                    continue
-                if is_utf8(word):
-                    evidence.valid_utf8_words += 1
-                else:
-                    evidence.words[word] += 1
-            if evidence.words.total() > _ENOUGH_WORDS:
-                break
+            elif count > _ENOUGH_WORDS:
+                if evidence.has_utf8_text or not whole:
+                    break
+            elif is_damaged_utf8(raw):
+                evidence.utf8_records += 1
+            else:
+                words = list(_words(raw))
+                evidence.words.update(words)
+                evidence.legacy_records += 1
+                count += len(words)
         return evidence
 
     @property
-    def mostly_utf8(self) -> bool:
-        return self.valid_utf8_words > self.words.total()
+    def is_mixed(self) -> bool:
+        return self.has_utf8_text and bool(self.legacy_records or self.has_marc8_escape)
 
-    def verdict(self, declared: str | None) -> str | None:
-        """The one set in which the words read well, or None when the bytes do not settle it."""
-        common = self.words.most_common(2000)
-        # Beside UTF-8, a stray byte is likelier to be damage than a Windows code page.
-        names = _LIBRARY_SETS if self.mostly_utf8 else (*_LIBRARY_SETS, "cp1252", "cp1251")
-        readings = {name: [_reading(word, name) for word, _ in common] for name in names}
-        scores = {
-            name: sum(_score(text, name) * n for text, (_, n) in zip(texts, common, strict=True))
-            / max(1, sum(n for _, n in common))
-            for name, texts in readings.items()
-        }
-        eastern = sum(bool(_NOT_WESTERN.search(w.lower())) for w in readings.get("cp1252", []))
-        if eastern > 0.08 * len(common):
-            scores.pop("cp1252", None)
-        best = max(scores, key=lambda name: scores[name] + 0.1 * (name == declared))
-        if scores[best] < (0.4 if best == declared else 0.7 if best.startswith("cp") else 0.6):
-            return None
-        rivals = [n for n in scores if scores[n] >= scores[best] and readings[n] != readings[best]]
-        return best if best == declared or not rivals else None
+    @property
+    def is_slight(self) -> bool:
+        """Whether the records in an unknown set are few enough to be skipped as damaged."""
+        if self.utf8_records > self.legacy_records:
+            return True
+        return len(self.words) <= _STRAY_WORDS and self.legacy_records < self.records
+
+    def verdict(self, declared: str | None) -> Verdict:
+        """The set of the records that are not UTF-8."""
+        claim = MARC8 if self.has_marc8_escape else declared
+        if not self.words:  # references in a file of UTF-8 are text like any other
+            return Verdict(None if self.utf8_records and claim == MARC8 else claim)
+        verdict = judge(self._telling_words(), claim)
+        # After an escape no doubt is left, though some records may plainly be in another set.
+        return Verdict(MARC8) if self.has_marc8_escape and verdict.charset == MARC8 else verdict
+
+    def _telling_words(self) -> list[bytes]:
+        """The commonest words, and one for each byte that those lack."""
+        chosen: list[bytes] = []
+        seen: set[int] = set()
+        for word, _ in self.words.most_common():
+            if len(chosen) < _WORDS_JUDGED or not seen.issuperset(word):
+                chosen.append(word)
+                seen.update(word)
+        return chosen
 
 
 def is_utf8(raw: bytes) -> bool:
@@ -79,31 +94,22 @@ def is_utf8(raw: bytes) -> bool:
     return True
 
 
-def _reading(word: bytes, name: str) -> str:
-    try:
-        return unicodedata.normalize("NFC", find_charset(name).decode(word))
-    except UnicodeError:
-        return ""
+def is_damaged_utf8(raw: bytes) -> bool:
+    """Whether a record that is not valid UTF-8 has text that any other set would garble."""
+    text = raw.decode(errors="ignore")
+    good = len(text) - len(text.encode("ascii", "ignore"))
+    bad = len(raw) - len(text.encode())
+    return good > bad or (good > 0 and has_utf8_word(raw))
 
 
-def _score(word: str, name: str) -> float:
-    """From 0 to 1: how much like a real word this reading is."""
-    special = [char for char in word.lower() if not char.isascii()]
-    cased = re.sub("[\u0300-\u036f\ufe20-\ufe2f]", "", word)
-    runs = re.findall(r"[^\W\d_ʻʼʹʺ]+", cased)
-    if not special or not all(run.islower() or run.isupper() or run.istitle() for run in runs):
-        return 0
-    if re.search(r"[^\W\d_][—–…°©«»“”][^\W\d_]", word):  # a sign inside a word was a letter
-        return 0.1
-    letters = [char for run in runs for char in run]
-    if name == "cp1251" and any(char.isascii() for char in letters):
-        return 0
-    if name != "cp1251" and len(letters) > 2 and not any(char.isascii() for char in letters):
-        return 0
-    # Capitals alone are what KOI8 looks like in Windows-1251, and the accent-first sets in 1252.
-    doubt = 0.7 if cased.isupper() and name.startswith("cp") else 1
-    weights = [
-        _WEIGHTS.get(char, 0.5 if char.isalpha() or "\ufe20" <= char <= "\ufe23" else 0.1)
-        for char in special
-    ]
-    return doubt * sum(weights) / len(weights)
+def has_utf8_word(raw: bytes) -> bool:
+    """Two bytes of another set can be valid UTF-8 by chance, but seldom a word that reads well."""
+    texts = (word.decode() for word in _words(raw) if is_utf8(word))
+    return any(len(text) > 1 and min(oddness(text)) < NONSENSE for text in texts)
+
+
+def _words(raw: bytes) -> Iterator[bytes]:
+    # A reference stands for a letter, and may carry the accent that precedes it.
+    for word in _WORD.findall(_REFERENCE.sub(b"a", raw)):
+        if not word.isascii():
+            yield word[:_LONGEST_WORD]
