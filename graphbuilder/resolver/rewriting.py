@@ -26,11 +26,7 @@ def rewrite(
 ) -> Iterator[bytes]:
     """The new file. `charset` is the one found in the old one, or None if that was all ASCII."""
     serialisation, waiting = source.serialisation, deque(sorted(jobs, key=lambda job: job[0]))
-    head = serialisation.head
-    if not source.wide and charset not in (None, UTF8):
-        head = head.replace(b"UTF-8", charset.encode() if charset else b"")
-    elif source.wide:
-        head = head.replace(b"UTF-8", source.wide.removesuffix("-le").removesuffix("-be").encode())
+    head = source.head(charset)
 
     def encoded(data: bytes) -> bytes:
         text = data.decode(UTF8, "surrogatepass") if source.wide else ""
@@ -61,13 +57,8 @@ def _amended(
     source: Source, chunk: Chunk, raw: bytes, charset: str | None, repair: Repair, stamp: str
 ) -> bytes | None:
     serialisation = source.serialisation
-    decoder = Decoder(chunk.forced, source.legacy, current=chunk.forced or charset or UTF8)
-    record = serialisation.parse(raw, decoder)
-    # An ASCII record shows no character set, so its own claim counts where the file's is no guide.
-    claim = declared_charset([record])
-    unguided = claim != source.declared or not charset
-    if claim and unguided and raw.isascii() and not (chunk.forced or source.wide):
-        decoder.current = claim if isinstance(serialisation, Iso2709) else decoder.current
+    record = serialisation.parse(raw, chunk.decoder())
+    decoder = source.decoder_for_amending(raw, charset, declared_charset([record]))
     try:
         new = serialisation.amend(raw, repair.revision(record, stamp), decoder)
         _verify(serialisation.parse(new, Decoder(decoder.current)), record, repair)
