@@ -10,6 +10,7 @@ import graphbuilder
 from graphbuilder.cli.commands import graphbuilder as commands
 from graphbuilder.graph.schema import TABLES, Column, Type
 from graphbuilder.renderer.rdf.terms import Terms
+from graphbuilder.vocabulary import rda
 from graphbuilder.vocabulary.relations import Relation, standard_relations
 
 MARK = "<!-- What follows is written by `make generated`. -->\n"
@@ -55,7 +56,10 @@ def relations() -> str:
         ]
 
     header = ["Relation", "UNIMARC `$5`", "MARC 21", "Answered by", "See also under", "RDF"]
-    return table(header, map(row, known.values()))
+    of_rda = rda.relation_rows()
+    return table(
+        header, (row(relation) for relation in known.values() if relation.name not in of_rda)
+    )
 
 
 def saved_graph() -> str:

@@ -30,7 +30,7 @@ COMMAND = [sys.executable, "-m", "graphbuilder"]
 
 
 def test_exit_statuses(cli, file):
-    damaged = file("001 a\n200 #1$aA\n\n001 b\nstray\n200 #1$aB")
+    damaged = file("001 a\n200 #1$aA\n\n001 b\n2OO B\n200 #1$aB")
     assert [cli("check", path).status for path in (CLEAN, FAULTY, "nowhere")] == [0, 1, 2]
     assert cli("check", FAULTY, "--select", "stale-heading").status == 0
     result = cli("references", damaged)

@@ -6,6 +6,7 @@ from helpers import output, references
 import graphbuilder
 from graphbuilder.loader.headings import Punctuator
 from graphbuilder.marc.serialisations.notation import LineNotation
+from graphbuilder.vocabulary import rda
 from graphbuilder.vocabulary.phrases import built_in_wordings
 from graphbuilder.vocabulary.profiles import built_in_profile
 from graphbuilder.vocabulary.relations import standard_relations
@@ -77,6 +78,8 @@ def test_the_phrase_for_every_code(load):
 def test_french_covers_the_whole_table():
     french = built_in_wordings()["fr"].relations
     for relation in standard_relations().values():
+        if relation.name in rda.relation_rows():
+            continue  # a link that has one of these shows its own designator
         assert set(french.get(relation.name, {})) == {
             key for key in ("label", "phrase") if getattr(relation, key)
         }

@@ -53,7 +53,7 @@ def test_profiles(file, page):
 
 
 def test_every_key_of_a_profile_is_described():
-    text = (ROOT / "docs/input.md").read_text("utf-8")
+    text = (ROOT / "docs/profiles.md").read_text("utf-8")
     assert [key for key in Profile.__annotations__ if f"`{key}`" not in text] == []
 
 

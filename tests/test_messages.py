@@ -2,6 +2,7 @@
 
 import ast
 import pickle
+import re
 import string
 from pathlib import Path
 
@@ -38,7 +39,12 @@ def test_no_sentence_is_left_unused():
     of_rules = {
         rule.message(key).code for rule in RULES.values() for key in ("explanation", *rule.messages)
     }
-    assert set(SENTENCES) == {code for code, _ in messages_in_the_source()} | of_rules
+    in_sql = {
+        code
+        for path in (ROOT / "graphbuilder").rglob("*.sql")
+        for code in re.findall(r"code: '([\w.-]+)'", path.read_text("utf-8"))
+    }
+    assert set(SENTENCES) == {code for code, _ in messages_in_the_source()} | of_rules | in_sql
 
 
 def test_a_message_survives_storage_and_its_values_stay_text():

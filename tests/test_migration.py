@@ -11,8 +11,9 @@ from helpers import SAMPLES, rows
 import graphbuilder
 from graphbuilder.graph.schema import TABLES
 
-#: With the three samples, what format-1.duckdb.gz was saved from.
-UPDATE = "001 novels\n005 20270101\n010 ##$a0000000121358464\n280 ##$aNovels\n\n001 x\nstray\n200 #1$aX\n"
+#: With the three samples, what format-1.duckdb.gz was saved from. Its unreadable line was "stray",
+#: which today would only be passed over.
+UPDATE = "001 novels\n005 20270101\n010 ##$a0000000121358464\n280 ##$aNovels\n\n001 x\n2OO X\n200 #1$aX\n"
 INPUTS = ["samples/clean.txt", "samples/faulty.txt", "samples/marc21.mrk", "update.txt"]
 COMMANDS = [
     *(["check", "--format", format] for format in ("text", "jsonl", "csv", "html")),
@@ -21,6 +22,11 @@ COMMANDS = [
     ["show", "--id", "canals"],
     ["fix", "--dry-run", "--select", "reciprocity,links"],
 ]
+
+
+def with_old_cause(text):
+    today = "looks like a field, but cannot be read as one"
+    return text.replace("2OO X", "stray").replace(today, "does not start with a tag")
 
 
 @pytest.fixture
@@ -37,7 +43,7 @@ def old(tmp_path, monkeypatch):
 def test_a_command_on_format_1_prints_what_it_prints_for_the_records(cli, old, command):
     migrated = cli(*command, old)
     assert migrated.status != 2 and migrated.out
-    assert migrated.out == cli(*command, *INPUTS).out
+    assert migrated.out == with_old_cause(cli(*command, *INPUTS).out)
 
 
 def test_build_on_format_1_writes_the_same_files_and_leaves_the_graph_as_it_was(cli, old):
@@ -45,14 +51,15 @@ def test_build_on_format_1_writes_the_same_files_and_leaves_the_graph_as_it_was(
     cli("build", old, "-o", "migrated")
     cli("build", *INPUTS, "-o", "fresh")
     for name in graphbuilder.BUILT[1:]:
-        assert Path("migrated", name).read_bytes() == Path("fresh", name).read_bytes()
+        fresh_file = with_old_cause(Path("fresh", name).read_text("utf-8"))
+        assert Path("migrated", name).read_text("utf-8") == fresh_file
     migrated, fresh = (graphbuilder.load(f"{name}/graph.duckdb") for name in ("migrated", "fresh"))
     for table in TABLES:
         if table.name != "skipped":  # format 1 has its causes as sentences
             # A link's number counts the links of superseded records too.
             query = f"SELECT COLUMNS(lambda name: name <> 'link') FROM {table.name} ORDER BY ALL"
             assert rows(migrated, query) == rows(fresh, query) != []
-    assert (migrated.notices, list(migrated.skipped())) == (fresh.notices, list(fresh.skipped()))
+    assert migrated.notices == fresh.notices
     assert old.read_bytes() == before
 
 

@@ -22,7 +22,11 @@ FIGURES = {
     "marc21/lc-names-5000.mrc": ("lc", 5000, 80, 378, 106, 15),
     "marc21/lc-subjects-64.mrc": ("lc", 64, 6, 93, 23, 0),
     "marc21/gnd-8.mrc.gz": ("gnd", 8, 0, 230, 5, 0),
-    "marc21/nkc-oai.xml": ("marc21", 6, 0, 0, 0, 0),
+    "marc21/nkc-oai.xml": ("nkc", 6, 0, 0, 0, 0),
+    "marc21/csh-2282.txt": ("csh", 2282, 0, 2278, 841, 312),
+    "marc21/k10plus-545.mrc": ("k10plus", 498, 0, 1014, 0, 0),
+    "marc21/koha-authorities-1706.xml": ("koha-marc21", 1706, 0, 2, 0, 0),
+    "marc21/nli-10.xml": ("marc21", 10, 0, 3, 0, 0),
 }
 
 
@@ -35,6 +39,45 @@ def test_figures(name):
     missing = len(list(graphbuilder.check(graph, select="missing-reciprocal")))
     assert (*source.profiles, len(graph), deleted, *links, missing) == FIGURES[name]
     assert source.skipped == 0
+
+
+def test_canadian_subject_headings():
+    graph = graphbuilder.load(shared("data/marc21/csh-2282.txt"), profile="marc21")
+    ways = "SELECT resolution = 'heading', count(*) FROM links WHERE target NOT NULL GROUP BY 1"
+    assert dict(rows(graph, ways)) == {False: 827, True: 14}
+    missing = Counter(f.relation for f in graphbuilder.check(graph, select="missing-reciprocal"))
+    assert (missing.total(), missing["broader"]) == (749, 437)
+
+
+def test_a_koha_catalogue_links_by_its_9():
+    """Of 1,315 access points, three are in a record that gives way to a later one."""
+    graph = graphbuilder.load(
+        [shared(f"data/marc21/koha-{name}.xml") for name in ("authorities-1706", "catalogue-436")]
+    )
+    assert rows(graph, "SELECT count(*), count(target) FROM links WHERE role = 'access'") == [
+        (1312, 1311)
+    ]
+
+
+def test_k10plus_has_no_error_as_an_extract_and_its_habit_is_one_finding(cli):
+    result = cli("check", shared("data/marc21/k10plus-545.mrc"), "--partial", "--all")
+    assert result.status == 0
+    assert "47 records of another MARC 21 format (classification) were passed over" in result.err
+    assert result.out.count(": unpaired-linkage") == 1
+    assert "The file does the like in 81 fields" in result.out
+
+
+def test_alephs_non_sort_marks_in_marcxml():
+    graph = graphbuilder.load(shared("data/marc21/nli-10.xml"))
+    assert rows(graph, "SELECT filing FROM records WHERE heading = 'ha-Bima'") == [("Bima",)]
+
+
+def test_bnf_numbers_in_a_plain_file_find_the_bnf_file_beside_it(file):
+    bnf = shared("data/unimarc/bnf-191.xml")
+    numbers = [number[5:13] for number in graphbuilder.load(bnf)]
+    plain = file("001 a\n250 ##$aA\n" + "".join(f"550 ##$3{number}$aB\n" for number in numbers))
+    graph = graphbuilder.load([plain, bnf])
+    assert [link.target[5:13] for link in graph["a"].links] == numbers
 
 
 def test_idref_resolution(idref):

@@ -12,7 +12,8 @@ from graphbuilder.api.verbs import Names
 from graphbuilder.errors import ConfigurationError, OutputError
 from graphbuilder.files import PathLike, plain_name, refuse_inputs, writing
 from graphbuilder.mender.copies import copy_paths, staged_copies, write_copies
-from graphbuilder.mender.repairs import plan_repairs, rules_to_mend, timestamp
+from graphbuilder.mender.repairs import plan_repairs, rules_to_mend
+from graphbuilder.mender.revisions import timestamp
 from graphbuilder.mender.splicing import write_stored_records
 from graphbuilder.renderer import formats
 from graphbuilder.renderer.findings.changes import LOG_COLUMNS, Change, in_words, log_cells

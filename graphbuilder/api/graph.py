@@ -51,7 +51,7 @@ class Graph:
     @property
     def undefined_codes(self) -> int:
         """How many codes went unread because nothing defines them."""
-        counting = "SELECT count(*) FROM faults WHERE rule = ?"
+        counting = "SELECT count(*) FROM faults WHERE rule = ? AND NOT was_read"
         return int(self._store.value(counting, FaultKind.INVALID_CODE.value))
 
     def describe(self) -> list[str]:

@@ -133,8 +133,9 @@ def _open(database: Database, path: Path, profile: Profile | None, budget: _Budg
     store = saved.store() if saved.is_current else resolve(take_in_again(saved, budget.jobs))
     if profile is None:
         return store
+    chosen = profile.by_dialect()
     profiles = {
-        name: own.with_policy_of(profile, str(path)) if own.dialect == profile.dialect else own
+        name: own.with_policy_of(chosen[own.dialect], str(path)) if own.dialect in chosen else own
         for name, own in store.settings.profiles.items()
     }
     return store.with_settings(replace(store.settings, profiles=profiles))

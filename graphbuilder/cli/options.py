@@ -24,7 +24,8 @@ reading = _together(
     click.option(
         "--profile",
         metavar="NAME|FILE.toml",
-        help="ifla, idref, bnf, koha, marc21, lc, gnd, or your own. Default: recognised.",
+        help="ifla, idref, bnf, koha, marc21, lc, gnd, k10plus, nkc, csh, or your own."
+        " Default: recognised.",
     ),
     click.option(
         "--encoding",

@@ -32,6 +32,7 @@ MIGRATIONS = {
                 to_json({code: 'run.verbatim', 'values': {text: place}})::TEXT AS place,
                 to_json({code: 'run.verbatim', 'values': {text: cause}})::TEXT AS cause
             FROM saved.skipped""",
+        sources="SELECT *, 'NFC' AS unicode_form FROM saved.sources",
     ),
     2: Migration(notice=revived),
 }

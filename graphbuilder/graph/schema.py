@@ -118,6 +118,9 @@ _FIELD = Column("field", Type.INTEGER, "The field's index in its record, from 0"
 _POSITION = Column("position", Type.INTEGER, "The field's place in a display")
 _TAG = Column("tag", Type.TEXT, "The field's tag")
 _KEY = Column("key", Type.TEXT, "The text, folded for comparison")
+_STRICT_KEY = Column(
+    "strict_key", Type.TEXT, "In MARC 21, `key` with its first comma and its subfields"
+)
 _FILING = Column("filing", Type.TEXT, "The text to file by, when that differs")
 _SOURCE = Column("source", Type.INTEGER, "The file")
 _NUMBER = Column("number", Type.BIGINT, "The record's number in its file, from 1")
@@ -157,6 +160,7 @@ SOURCES = Table(
     Column("records", Type.BIGINT, "How many of its records the graph holds"),
     Column("superseded", Type.BIGINT, "How many gave way to another"),
     Column("skipped", Type.BIGINT, "How many could not be read"),
+    Column("unicode_form", Type.TEXT, "How it writes accented letters, such as NFC"),
 )
 RECORDS = Table(
     "records",
@@ -183,6 +187,8 @@ RECORDS = Table(
     _SOURCE,
     Column("number", Type.BIGINT, _NUMBER.meaning, derived=True),
     Column("start", Type.BIGINT, "Its offset in its file, in bytes"),
+    Column("agency", Type.TEXT, "The agency whose number its 001 is"),
+    Column("compared_in", Type.TEXT, "Its subject system, unless its heading is a name"),
     Column("harvested_as", Type.TEXT, "The identifier in its OAI-PMH header", temporary=True),
 )
 MARC = Table(
@@ -193,7 +199,9 @@ MARC = Table(
     Column("tags", Type.TEXT, "Its tags, run together"),
     Column("fields", Type.TEXT, "Its fields, with ISO 2709's separators"),
 )
-HEADINGS = Table("headings", "A form of a record's heading", *_as_a_heading(HeadingRole))
+HEADINGS = Table(
+    "headings", "A form of a record's heading", *_as_a_heading(HeadingRole), _STRICT_KEY
+)
 LINKS = Table(
     "links",
     "A link, as its record states it",
@@ -219,8 +227,15 @@ LINKS = Table(
         derived=True,
         saved_as="likely",
     ),
-    Column("candidates", Type.INTEGER, "How many records have its heading", derived=True),
+    Column("candidates", Type.INTEGER, "How many records fit it equally well", derived=True),
     Column("elsewhere", Type.BOOLEAN, "Whether it leads to a file not held", derived=True),
+    _STRICT_KEY,
+    Column(
+        "contested",
+        Type.TEXTS,
+        "Its identifier's spellings, if several records claim it",
+        derived=True,
+    ),
     Column("lookups", Type.TEXTS, "The spellings to look for, the best first", temporary=True),
 )
 NOTES = Table(
@@ -242,6 +257,7 @@ IDENTIFIERS = Table(
     _NODE,
     Column("key", Type.TEXT, "The identifier, in the spelling in which it is compared"),
     Column("former", Type.BOOLEAN, "Whether it was that of a record merged into this one"),
+    Column("own", Type.BOOLEAN, "Whether it is the record's 001, in another spelling"),
 )
 MATCHES = Table(
     "matches",
@@ -277,6 +293,7 @@ FAULTS = Table(
     _DATA,
     Column("suggestion", Type.TEXT, "The field as it was probably meant, in line notation"),
     Column("hides_relation", Type.BOOLEAN, "Whether the field's relation went unread for it"),
+    Column("was_read", Type.BOOLEAN, "Whether an invalid code was understood all the same"),
 )
 SKIPPED = Table(
     "skipped",

@@ -20,7 +20,10 @@ _LAST_NODE = 1 << 62
 
 @dataclass(frozen=True)
 class SourceFile:
-    """One file that was read: `records` loaded, `superseded` and `skipped` are all that it held."""
+    """One file that was read: `records` loaded, `superseded` and `skipped` are all that it held.
+
+    That is, but for records of other MARC formats, which a notice counts.
+    """
 
     name: str
     serialisation: str

@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 from graphbuilder.graph.schema import CHUNK_BITS, HeadingRole, LinkRole
@@ -28,7 +28,7 @@ from graphbuilder.loader.rows import (
 )
 from graphbuilder.loader.unimarc.control import UnimarcControl
 from graphbuilder.marc.record import FIELD_END, Record, subfields
-from graphbuilder.vocabulary.headings import kinds
+from graphbuilder.vocabulary.headings import UNIMARC, kinds
 from graphbuilder.vocabulary.profiles import Profile
 
 Handler = Callable[[Draft, int, str, str], object]
@@ -52,12 +52,20 @@ class Loader(ABC):
     control_codes: str
     #: Keeps the identifiers of one kind of record from those of another.
     key_prefix = ""
+    #: The places in `own_identifiers` that only spell the 001 in another way.
+    own_number_places: tuple[str, ...]
 
-    def __init__(self, profile: Profile) -> None:
+    def __init__(self, profile: Profile, peers: Sequence[Profile] = ()) -> None:
+        """`peers` are the other profiles of the graph, whose records a link may name."""
+        self.peers = peers
+        self._peers = [Identifiers(peer) for peer in peers]
         self.profile = profile
         self.punctuator = Punctuator(profile)
         self.identifiers = Identifiers(profile)
         self._read = FieldReader(profile, self.punctuator, self.control_codes, self.interpret).read
+        self._heading_block = next(
+            digit for digit, role in self.blocks.items() if role is HeadingRole.AUTHORIZED
+        )
         self._handlers = _Handlers(self.handler)
 
     @abstractmethod
@@ -91,6 +99,8 @@ class Loader(ABC):
         role = self.blocks.get(tag[0]) if tag.isdigit() else None
         if role is None or tag in self.profile.not_links:
             return None
+        if role is not HeadingRole.AUTHORIZED and self.punctuator.is_local(tag):
+            return self._count_local
         handlers: dict[Role, Handler] = {
             HeadingRole.AUTHORIZED: self.add_authorized,
             HeadingRole.VARIANT: self.add_form,
@@ -106,15 +116,15 @@ class Loader(ABC):
         draft = Draft(node, record, identity, rows, range(len(tags)), None, identity.defaults)
         if "\x1f6" in body or ("\x1f8" in body and "8" not in self.control_codes):
             self.pair_fields(draft)
-        handlers = self._handlers
-        for index, tag in enumerate(tags):
+        handlers, run_together = self._handlers, "".join(tags)
+        for index, tag in self._heading_first(tags, run_together[::3]):
             if handler := handlers[tag]:
                 handler(draft, index, tag, record.fields[index])
         # A digest, unlike a position, names the record alike in every order and serialisation.
         identifier = identity.id or "_" + _digest(record)
         self._add_identifiers(draft, identifier)
         heading = draft.heading or self.headless(draft)
-        rows.marc.append(MarcRow(node, record.leader, "".join(tags), body))
+        rows.marc.append(MarcRow(node, record.leader, run_together, body))
         rows.records.append(
             RecordRow(
                 node=node,
@@ -135,26 +145,43 @@ class Loader(ABC):
                 uri=self.identifiers.own_uri(record),
                 updated=record.first("005"),
                 harvested_as=record.harvested_as,
+                agency=identity.agency,
+                compared_in=identity.system and _subject_system(identity, heading),
                 source=location.source,
                 start=location.start,
                 length=location.length,
             )
         )
 
+    def _heading_first(self, tags: list[str], blocks: str) -> Iterable[tuple[int, str]]:
+        """The fields in the order of reading: the kind of heading decides what the others mean."""
+        if not blocks.partition(self._heading_block)[0].strip("013"):
+            return enumerate(tags)
+        return sorted(enumerate(tags), key=lambda field: field[1][0] != self._heading_block)
+
+    def _count_local(self, draft: Draft, index: int, tag: str, data: str) -> None:
+        draft.rows.local_tags[tag] += 1
+
     def headless(self, draft: Draft) -> FirstHeading:
         return FirstHeading("other", "other", False, None, None, "")
+
+    def agency(self, record: Record) -> str | None:
+        """Whose number the 001 is, where the dialect can say."""
+        return None
 
     def former_identifiers(self, record: Record) -> list[str]:
         return self.identifiers.former_of(record)
 
     def _add_identifiers(self, draft: Draft, identifier: str) -> None:
         rows, node, key_of = draft.rows.identifiers, draft.node, self.identifiers.key
-        for _, value in self.own_identifiers(draft.record):
+        for place, value in self.own_identifiers(draft.record):
             key = self.key_prefix + key_of(value)
             if key and key != identifier:
-                rows.append(IdentifierRow(node, key, former=False))
+                rows.append(
+                    IdentifierRow(node, key, former=False, own=place in self.own_number_places)
+                )
         for value in self.former_identifiers(draft.record):
-            rows.append(IdentifierRow(node, key_of(value), former=True))
+            rows.append(IdentifierRow(node, key_of(value), former=True, own=False))
 
     def add_form(
         self, draft: Draft, index: int, tag: str, data: str, role: Role = HeadingRole.VARIANT
@@ -239,7 +266,12 @@ class Loader(ABC):
         """What to look for among the records' numbers and keys, the best first."""
         found = identifiers.copy()
         for identifier in identifiers:
-            for key in (self.identifiers.key(identifier), identifier.lower()):
+            keys = [self.identifiers.key(identifier), identifier.lower()]
+            if self._peers:
+                # A bare number that is surely this agency's must not pass for another's.
+                certain = self.identifiers.uri(identifier) or identifier
+                keys += [peer.key(certain) for peer in self._peers]
+            for key in keys:
                 if key not in found:
                     found.append(key)
         return found
@@ -254,7 +286,7 @@ class Loader(ABC):
         """
         if self.profile.local_link != "9":
             return [v.strip() for code, v in pairs if code == self.profile.local_link and v.strip()]
-        beside = any(code in "38" for code, _ in pairs)
+        beside = self.profile.dialect == UNIMARC and any(code in "38" for code, _ in pairs)
         return [
             value
             for code, value in pairs
@@ -305,6 +337,12 @@ def _plain_codings(
 ) -> tuple[FieldCoding, LinkCoding]:
     link = LinkCoding([relation], [relation], one_way=role != LinkRole.ENTRY)
     return FieldCoding(role, tag, entity, relation=relation), link
+
+
+def _subject_system(identity: Identity, heading: FirstHeading) -> str | None:
+    """Subject systems divide subjects, and not names."""
+    is_name = kinds()[heading.kind].is_name or (identity.is_name and heading.entity == "place")
+    return None if is_name and not heading.subdivided else identity.system
 
 
 def _digest(record: Record) -> str:

@@ -23,11 +23,19 @@ class Resources(Loader):
     def identify(self, record: Record) -> Identity:
         number = printable(record.first("001") or "").strip()
         identifier = RESOURCE_PREFIX + number if number else None
-        return Identity(identifier, RecordType.RESOURCE, record.leader[5] == "d", None, None, "")
+        return Identity(
+            identifier,
+            RecordType.RESOURCE,
+            record.leader[5] == "d",
+            None,
+            None,
+            "",
+            self.agency(record),
+        )
 
     def headless(self, draft: Draft) -> FirstHeading:
         written = subfield(draft.record.first(self.title_tag), "a") or ""
-        title = printable(written).strip().rstrip(" /:;=,")
+        title = self.punctuator.shown_and_filed(written)[0].strip().rstrip(" /:;=,")
         return FirstHeading("resource", "resource", False, self.title_tag, None, title)
 
     def former_identifiers(self, record: Record) -> list[str]:

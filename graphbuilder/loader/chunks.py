@@ -1,5 +1,7 @@
 """One chunk of a file to columns. This is all that a worker process does."""
 
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol
 
@@ -28,14 +30,21 @@ _LOADERS: dict[tuple[str, bool], type[Loader]] = {
     (MARC21, True): Marc21Loader,
     (MARC21, False): Marc21Resources,
 }
-_loaders: dict[tuple[str, bool], Loader] = {}
+_loaders: dict[tuple[str, bool, bool], Loader] = {}
 
 
-def loader_for(profile: Profile, *, authority: bool = True) -> Loader:
-    """A loader that is kept between chunks, since it learns how the file's fields are laid out."""
-    loader = _loaders.get((profile.name, authority))
-    if loader is None or (loader.profile is not profile and loader.profile != profile):
-        loader = _loaders[profile.name, authority] = _LOADERS[profile.dialect, authority](profile)
+def loader_for(
+    profile: Profile, *, authority: bool = True, among: Iterable[Profile] = ()
+) -> Loader:
+    """A loader that is kept between chunks, since it learns how the file's fields are laid out.
+
+    `among` are the profiles of all the records that its links may name.
+    """
+    peers = [peer for peer in among if peer.name != profile.name]
+    key = profile.name, authority, bool(peers)
+    loader = _loaders.get(key)
+    if loader is None or loader.profile != profile or loader.peers != peers:
+        loader = _loaders[key] = _LOADERS[profile.dialect, authority](profile, peers)
     return loader
 
 
@@ -45,6 +54,7 @@ class Batch:
 
     tables: dict[str, "pa.Table"]
     tally: ChunkTally = field(default_factory=ChunkTally)
+    local_tags: Counter[str] = field(default_factory=Counter)
 
 
 class Task(Protocol):
@@ -65,6 +75,8 @@ class ChunkTask:
     serialisation: str
     #: The profile for each dialect.
     profiles: dict[str, Profile]
+    #: The profiles of all the files.
+    among: Sequence[Profile] = ()
 
     @property
     def size(self) -> int:
@@ -73,7 +85,9 @@ class ChunkTask:
     def load(self) -> Batch:
         rows, tally = Rows(), ChunkTally()
         loaders = {
-            (dialect, authority): loader_for(self.profiles[dialect], authority=authority)
+            (dialect, authority): loader_for(
+                self.profiles[dialect], authority=authority, among=self.among
+            )
             for dialect, authority in _LOADERS
         }
         first, offset = self.number << CHUNK_BITS, self.chunk.offset
@@ -81,7 +95,7 @@ class ChunkTask:
         for index, start, end, record, format in records:
             location = Location(first + index, self.source, offset + start, end - start)
             loaders[format].load(record, location, rows)
-        return Batch(rows.tables(), tally)
+        return Batch(rows.tables(), tally, rows.local_tags)
 
 
 @dataclass(frozen=True)
@@ -99,7 +113,9 @@ class SavedTask:
     def load(self) -> Batch:
         rows = Rows()
         loaders = {
-            (name, authority): loader_for(profile, authority=authority)
+            (name, authority): loader_for(
+                profile, authority=authority, among=self.profiles.values()
+            )
             for name, profile in self.profiles.items()
             for authority in (True, False)
         }

@@ -3,32 +3,21 @@
 import re
 
 from graphbuilder.loader.identifiers import Place
-from graphbuilder.marc.record import SUBFIELD, Record, UnreadableError, subfield
+from graphbuilder.marc.record import SUBFIELD, OtherFormatError, Record, UnreadableError, subfield
 from graphbuilder.vocabulary.headings import MARC21, UNIMARC
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import BUILT_IN, PLAIN, Profile, built_in_profile
 
 _BIBLIOGRAPHIC_TYPES = "abcdefgijklmoprt"
 _UNIMARC_100 = re.compile(r"\x1fa(?:\d{8}|YYYYMMDD|[\d #|-]{8}[acx #|][a-z #|]{3}.{6})")
-_MARC21_HEADINGS = frozenset(
-    (
-        "100",
-        "110",
-        "111",
-        "130",
-        "147",
-        "148",
-        "150",
-        "151",
-        "155",
-        "162",
-        "180",
-        "181",
-        "182",
-        "185",
-    )
-)
-_OTHER_FORMATS = {"u": "holdings", "v": "holdings", "w": "classification", "q": "community"}
+_MARC21_HEADINGS = frozenset("100 110 111 130 147 148 150 151 155 162 180 181 182 185".split())
+_HOLDINGS = Message("damage.format.holdings")
+_OTHER_FORMATS = {
+    "u": _HOLDINGS,
+    "v": _HOLDINGS,
+    "w": Message("damage.format.classification"),
+    "q": Message("damage.format.community"),
+}
 
 
 def classify(record: Record) -> tuple[str, bool]:
@@ -40,9 +29,7 @@ def classify(record: Record) -> tuple[str, bool]:
     if code == "z" and len(record.first("008") or "") > 32:
         return MARC21, True
     if code in _OTHER_FORMATS or (code in "xy" and "852" in tags and "004" in tags):
-        raise UnreadableError(
-            Message("damage.other-format", format=_OTHER_FORMATS.get(code, "holdings"))
-        )
+        raise OtherFormatError(_OTHER_FORMATS.get(code, _HOLDINGS))
     title = record.first("245") or ""
     if title and code not in "xyz" and not re.search("\x1f[1t]", title):
         return MARC21, False

@@ -2,7 +2,8 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+
+import msgspec
 
 from graphbuilder.graph.schema import RecordType
 from graphbuilder.loader.faults import Fault
@@ -25,9 +26,13 @@ class Identity:
     language: str | None
     #: What else decides the meaning of its fields.
     defaults: Hashable
+    #: The agency whose number its 001 is.
+    agency: str | None = None
+    #: Whether it says that its heading may be used as a name, as a jurisdiction's may.
+    is_name: bool = False
 
 
-class FirstHeading(NamedTuple):
+class FirstHeading(msgspec.Struct, frozen=True):
     """A record's first heading."""
 
     kind: str
@@ -72,6 +77,7 @@ class Draft:
                     data=data,
                     suggestion=suggestion,
                     hides_relation=fault.hides_relation,
+                    was_read=fault.was_read,
                 )
             )
 

@@ -17,6 +17,8 @@ class Fault:
     correction: tuple[str, str] | None = None
     #: Whether part of the field's relation went unread.
     hides_relation: bool = False
+    #: Whether an invalid code was understood all the same.
+    was_read: bool = False
 
     @property
     def detail(self) -> str:

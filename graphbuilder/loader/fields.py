@@ -1,6 +1,6 @@
 """Reading a field as a heading. What does not depend on its text is worked out once and kept."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from operator import itemgetter
@@ -9,11 +9,11 @@ from typing import NamedTuple
 from graphbuilder.graph.schema import FaultKind
 from graphbuilder.loader.draft import Draft, Pairs
 from graphbuilder.loader.faults import Fault
-from graphbuilder.loader.headings import LOOK_ALIKES, Layout, Punctuator, punctuate
+from graphbuilder.loader.headings import ALEPH_MARK, LOOK_ALIKES, Layout, Punctuator, punctuate
 from graphbuilder.loader.rows import FieldCoding, HeadingRow, LinkCoding, Role
 from graphbuilder.marc.record import NON_SORT_END, SUBFIELD, split_field, subfields
 from graphbuilder.vocabulary.codes import language_tag, script_of
-from graphbuilder.vocabulary.headings import kinds
+from graphbuilder.vocabulary.headings import MARC21, kinds
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Profile
 
@@ -55,6 +55,7 @@ class FieldReader:
         self._punctuator = punctuator
         self._control_codes = control_codes
         self._interpret = interpret
+        self._by_naco = profile.dialect == MARC21
         self._local_link = profile.local_link
         self._filing_mark = profile.filing_mark or NON_SORT_END
         self._plans: dict[str, FieldPlan] = {}
@@ -68,11 +69,16 @@ class FieldReader:
         plan = self._plans.get(name) or self._new_plan(name, tag, parts)
         layout = plan.layout
         filing = None
-        if layout.embedded:
+        if layout.embedded or layout.may_identify:
             text = self._punctuator.text(layout, parts)
         else:
             text = punctuate(layout.steps, parts)
-        if layout.skipped or not text.isprintable() or self._filing_mark in text:
+        if (
+            layout.skipped
+            or not text.isprintable()
+            or self._filing_mark in text
+            or ALEPH_MARK in text
+        ):
             text, filing = self._punctuator.shown_and_filed(text, layout.skipped)
         situation = plan.control_values(parts), role, draft.context
         known = plan.interpretations.get(situation)
@@ -86,7 +92,10 @@ class FieldReader:
             coding = _in_script(coding, known.languages, script)
         if known.faults:
             draft.add_faults(index, known.faults)
-        row = HeadingRow(draft.node, index, draft.positions[index], text, filing, coding)
+        subfielded = SUBFIELD.join([parts[n] for n, _ in layout.steps]) if self._by_naco else None
+        row = HeadingRow(
+            draft.node, index, draft.positions[index], text, filing, coding, subfielded
+        )
         return plan, known, row
 
     def _new_plan(self, name: str, tag: str, parts: list[str]) -> FieldPlan:
@@ -94,8 +103,10 @@ class FieldReader:
             self._plans.clear()
         codes = parts[1::2]
         layout = self._punctuator.layout(tag, parts[0], codes)
-        places = [2 * n + 2 for n, code in enumerate(codes) if code and code in self._control_codes]
-        remarks = {"9", *self._punctuator.pattern(tag).omit} & set(codes) - {self._local_link}
+        pattern = self._punctuator.pattern(tag)
+        control = self._control_codes + pattern.phrase
+        places = [2 * n + 2 for n, code in enumerate(codes) if code and code in control]
+        remarks = {"9", *pattern.omit} & set(codes) - {self._local_link}
         plan = FieldPlan(layout, kinds()[layout.kind].entity, itemgetter(0, *places), remarks)
         self._plans[name] = plan
         return plan
@@ -109,8 +120,16 @@ class FieldReader:
         return found._replace(
             coding=found.coding._replace(entity=kinds()[layout.kind].entity),
             link=found.link._replace(subdivided=layout.subdivided),
-            faults=[*found.faults, *_structure_faults(data, pairs)],
+            faults=[*found.faults, *_structure_faults(data, pairs), *self._undefined(tag, pairs)],
         )
+
+    def _undefined(self, tag: str, pairs: Pairs) -> Iterator[Fault]:
+        for code, _ in pairs:
+            if code == "1" and not self._by_naco:
+                return  # what follows belongs to an embedded field
+            if self._punctuator.is_undefined(tag, code):
+                message = Message("fault.undefined-subfield", code=code)
+                yield Fault(FaultKind.INVALID_CODE, message)
 
 
 @lru_cache(maxsize=1024)
@@ -121,12 +140,15 @@ def _in_script(
 
 
 def _structure_faults(data: str, pairs: Pairs) -> list[Fault]:
-    messages = []
+    faults = []
     if stray := data.partition(SUBFIELD)[0][2:].strip():
-        messages.append(Message("fault.stray-text", text=stray))
+        faults.append(Fault(FaultKind.INVALID_CODE, Message("fault.stray-text", text=stray)))
     for code in dict.fromkeys(code for code, _ in pairs if not (code.isascii() and code.isalnum())):
         if (meant := code.translate(LOOK_ALIKES)) != code:
-            messages.append(Message("fault.look-alike-code", code=code, meant=meant))
+            message = Message("fault.look-alike-code", code=code, meant=meant)
+            faults.append(Fault(FaultKind.INVALID_CODE, message, was_read=True))
         else:
-            messages.append(Message("fault.bad-subfield-code", code=code))
-    return [Fault(FaultKind.INVALID_CODE, message) for message in messages]
+            faults.append(
+                Fault(FaultKind.INVALID_CODE, Message("fault.bad-subfield-code", code=code))
+            )
+    return faults

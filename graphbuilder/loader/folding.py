@@ -47,14 +47,42 @@ _ASCII = bytes(
 _ASCII_DROPPED = _DROPPED.encode("ascii", "ignore")
 
 
-def fold_all(texts: Sequence[str]) -> list[str]:
-    """Fold many headings as one long text, which is several times quicker than one by one."""
+#: The same, but keeping the boundaries of subfields, and the stand-in for a comma that counts.
+_STRICT_ASCII = _ASCII[:0x1D] + b",\x1e$" + _ASCII[0x20:]
+_FIRST_COMMA = re.compile("(\x1e[^,\x1e\x1f]*+),")
+#: What is tidied in a strict key, in order. A comma that ends its subfield does not count.
+_STRICT_TIDYING = (
+    (b" ,", b","), (b", ", b","), (b" $", b"$"), (b"$ ", b"$"), (b",$", b"$"), (b"$$", b"$"),
+)  # fmt: skip
+
+
+def _folded(text: str, table: bytes) -> bytes:
     # As bytes, ASCII is folded at one stroke, and what is left is a few runs of other letters.
-    runs = _BEYOND_ASCII.split(_SEPARATOR.join(texts).encode().translate(_ASCII, _ASCII_DROPPED))
+    runs = _BEYOND_ASCII.split(text.encode().translate(table, _ASCII_DROPPED))
     runs[1::2] = map(_fold_run, runs[1::2])
     folded = b"".join(runs)
     while b"  " in folded:
         folded = folded.replace(b"  ", b" ")
+    return folded
+
+
+def fold_strictly(subfielded: Sequence[str | None]) -> list[str | None]:
+    """Keys in which NACO's first comma and subfield boundaries count: `wang,li$1950`."""
+    if not any(subfielded):
+        return [None] * len(subfielded)
+    text = _SEPARATOR + _SEPARATOR.join([each or "" for each in subfielded])
+    text = text.replace("<<", "").replace(">>", "").replace("\x1d", "")
+    pieces = _FIRST_COMMA.split(text)
+    pieces[1::2] = [before + "\x1d" for before in pieces[1::2]]
+    folded = _folded("".join(pieces), _STRICT_ASCII)
+    for untidy, tidy in _STRICT_TIDYING:
+        folded = folded.replace(untidy, tidy)
+    return [key.strip(" ,$") or None for key in folded.decode().split(_SEPARATOR)[1:]]
+
+
+def fold_all(texts: Sequence[str]) -> list[str]:
+    """Fold many headings as one long text, which is several times quicker than one by one."""
+    folded = _folded(_SEPARATOR.join(texts), _ASCII)
     keys = map(str.strip, folded.decode().split(_SEPARATOR))
     # A name such as "!!!" is all punctuation, and still is a name.
     return [key or text for key, text in zip(keys, texts, strict=False)]

@@ -1,7 +1,7 @@
 """From a field's subfields to a punctuated heading."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from graphbuilder.marc.record import NON_SORT_BEGIN, NON_SORT_END, split_field
 from graphbuilder.vocabulary.headings import MARC21, UNIMARC, TagPattern, tag_patterns
@@ -13,6 +13,10 @@ _CONTROL_LETTERS = {UNIMARC: "", MARC21: "iw"}
 LOOK_ALIKES = str.maketrans("асеорху", "aceopxy")
 _OPEN, _OWN_BRACKETS = "(", "()"
 _NON_SORT = re.compile("[\x88\x98][^\x88\x89\x98\x9c]*[\x89\x9c]")
+#: Aleph's marks, which survive its exports in every serialisation.
+ALEPH_MARK = "<<"
+_ALEPH_NON_SORT = re.compile("<<(.*?)>>")
+_ISNI = re.compile(r"\s*(?:ISNI.*|https?://\S+|(?:\d[ -]?){15}[\dX])\s*", re.IGNORECASE)
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\x88\x89\x98\x9c\ufffe\uffff]")
 
 #: Where a value lies in the split field, and what comes before it.
@@ -30,6 +34,8 @@ class Layout:
     embedded: tuple[int, ...]
     #: Characters that filing skips, by MARC 21's second indicator.
     skipped: int
+    #: Where a value lies that is heading text unless it is an ISNI.
+    may_identify: tuple[int, ...]
 
 
 class Punctuator:
@@ -40,17 +46,26 @@ class Punctuator:
         self._patterns = dict(tag_patterns(profile.dialect))
         for digits, row in profile.punctuation.items():
             pattern = self._patterns.get(digits, self._patterns["other"])
-            taken = str.maketrans("", "", "".join(row.values()))
-            kept = {k: v.translate(taken) for k, v in vars(pattern).items() if k != "kind"}
-            self._patterns[digits] = replace(pattern, **(kept | row))
+            self._patterns[digits] = pattern.overridden(row)
 
     def pattern(self, tag: str) -> TagPattern:
         return self._patterns.get(tag[1:], self._patterns["other"])
 
-    def is_data(self, tag: str, code: str) -> bool:
-        """Whether a subfield is part of the heading, and neither control nor a role."""
-        skipped = _CONTROL_LETTERS[self._dialect] + self.pattern(tag).omit
-        return code.isalpha() and not code.isupper() and code.translate(LOOK_ALIKES) not in skipped
+    def is_local(self, tag: str) -> bool:
+        """Both formats leave tags with a 9 to local use, and a profile may give one a pattern."""
+        return "9" in tag and tag[1:] not in self._patterns
+
+    def is_text(self, tag: str, code: str, value: str = "") -> bool:
+        """Whether a subfield is part of the heading."""
+        pattern, code = self.pattern(tag), code.translate(LOOK_ALIKES)
+        if not code or code not in pattern.text_codes + _SUBDIVISIONS[self._dialect]:
+            return False
+        return not (code in pattern.may_identify and _ISNI.fullmatch(value))
+
+    def is_undefined(self, tag: str, code: str) -> bool:
+        """Whether a small letter is neither heading text nor any other subfield of its tag."""
+        defined = self.pattern(tag).omit + _CONTROL_LETTERS[self._dialect]
+        return "a" <= code <= "z" and not self.is_text(tag, code) and code not in defined
 
     def layout(self, tag: str, marks: str, codes: list[str]) -> Layout:
         codes = [code.translate(LOOK_ALIKES) for code in codes]
@@ -58,7 +73,7 @@ class Punctuator:
         steps = [
             (2 * number + 2, self._before(code, pattern, codes[number - 1 : number]))
             for number, code in enumerate(codes)
-            if self.is_data(tag, code)
+            if self.is_text(tag, code)
         ]
         unimarc = self._dialect == UNIMARC
         if unimarc and pattern.kind == "person" and marks[1:2] == "0":
@@ -71,6 +86,9 @@ class Punctuator:
             skipped=int(marks[1])
             if not unimarc and tag[1:] == "30" and re.fullmatch(r".\d", marks, re.ASCII)
             else 0,
+            may_identify=tuple(
+                2 * n + 2 for n, code in enumerate(codes) if code and code in pattern.may_identify
+            ),
         )
 
     def _kind(self, kind: str, marks: str, codes: list[str]) -> str:
@@ -97,12 +115,12 @@ class Punctuator:
     def text(self, layout: Layout, parts: list[str]) -> str:
         """The heading, with any non-sort marks still in it."""
         if not layout.embedded:
-            return punctuate(layout.steps, parts)
-        pieces = [punctuate(tuple(s for s in layout.steps if s[0] < layout.embedded[0]), parts)]
+            return punctuate(_without_identifiers(layout, parts), parts)
+        own = tuple(s for s in _without_identifiers(layout, parts) if s[0] < layout.embedded[0])
+        pieces = [punctuate(own, parts)]
         for start, end in zip(layout.embedded, (*layout.embedded[1:], len(parts) + 1), strict=True):
             head, inner = parts[start], parts[start : end - 1]
-            steps = self.layout(head[:3], head[3:5], inner[1::2]).steps
-            pieces.append(punctuate(steps, inner))
+            pieces.append(self.text(self.layout(head[:3], head[3:5], inner[1::2]), inner))
         return punctuate(tuple((number, ". ") for number in range(len(pieces))), pieces)
 
     def shown_and_filed(self, text: str, skipped: int = 0) -> tuple[str, str | None]:
@@ -111,6 +129,7 @@ class Punctuator:
             start = re.match(rf"((?:[^\W\d]{{1,3}}[ '’])?){re.escape(self._mark)}(?=\w)", text)
             if start:
                 text = NON_SORT_BEGIN + start[1] + NON_SORT_END + text[start.end() :]
+        text = _ALEPH_NON_SORT.sub(rf"{NON_SORT_BEGIN}\1{NON_SORT_END}", text)
         shown = printable(text)
         filed = printable(_NON_SORT.sub("", text))[skipped:].lstrip()
         return shown, filed if filed and filed != shown else None
@@ -123,6 +142,11 @@ class Punctuator:
 def printable(text: str) -> str:
     """Text without non-sort marks and other control characters; line ends and tabs stay."""
     return text if text.isprintable() else _UNPRINTABLE.sub("", text)
+
+
+def _without_identifiers(layout: Layout, parts: list[str]) -> Steps:
+    identifiers = [index for index in layout.may_identify if _ISNI.fullmatch(parts[index])]
+    return tuple(step for step in layout.steps if step[0] not in identifiers)
 
 
 def _title_before_dates(steps: list[tuple[int, str]], codes: list[str]) -> list[tuple[int, str]]:

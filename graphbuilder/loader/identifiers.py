@@ -10,6 +10,7 @@ from graphbuilder.vocabulary.profiles import PLACE, IdentifierForm, Profile
 RESOURCE_PREFIX = "bib:"
 _NOID_DIGITS = "0123456789bcdfghjkmnpqrstvwxz"
 _WEB_ADDRESS = re.compile(r"(https?://[\w.-]+(?::\d+)?)([/?#].*)?", re.ASCII | re.DOTALL)
+_SCHEME = re.compile(r"\([^)]*\)|https?://[^/]*|[A-Za-z]+")
 _PLAIN_URI = re.compile(r"https?://[\w.-]+/[\w./:-]*", re.ASCII)
 #: Standard identifiers whose URI is a fixed start and the identifier itself.
 _REGISTRIES = {
@@ -109,6 +110,11 @@ class Identifiers:
         uri = web_uri(form.uri.format(*found.groups(), ark_check=check))
         spellings = {"number": number, "key": form.key.format(*found.groups())}
         return spellings | {"uri": uri} if uri else spellings
+
+
+def scheme_of(identifier: str) -> str:
+    """What tells whose an identifier is: an agency in brackets, a host, or leading letters."""
+    return found[0] if (found := _SCHEME.match(identifier)) else ""
 
 
 def _bare(identifier: str) -> str:

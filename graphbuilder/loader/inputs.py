@@ -1,6 +1,6 @@
 """Reading every input into the spool."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from graphbuilder.loader.pool import load_chunks
 from graphbuilder.loader.rows import SkippedRow, to_arrow
 from graphbuilder.loader.spool import write_spool
 from graphbuilder.marc.inputs import Input
-from graphbuilder.marc.source import NotMarcError, Source
+from graphbuilder.marc.source import Chunk, NotMarcError, Source
 from graphbuilder.marc.tally import FileTally
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import PLAIN, Profile, built_in_profile
@@ -38,6 +38,11 @@ class ReadInputs:
     #: For each chunk, the number that its first record has in its file.
     first_numbers: list[int] = field(default_factory=list)
     notices: list[Message] = field(default_factory=list)
+    #: The names of the files in a folder that could not be read at all, each with the cause.
+    damaged: list[tuple[str, Message]] = field(default_factory=list)
+    #: The profiles that were chosen or recognised.
+    profiles: list[Profile] = field(default_factory=list)
+    local_tags: Counter[str] = field(default_factory=Counter)
 
 
 def read_inputs(
@@ -54,6 +59,9 @@ def read_inputs(
         write_spool(folder, batches)
     for file in read.files:
         read.notices += file.tally.notices()
+    if count := read.local_tags.total():
+        tags = sorted(read.local_tags)
+        read.notices.append(Message("loading.local-fields", count=count, tags=tags))
     return read
 
 
@@ -63,24 +71,29 @@ def _survey(inputs: list[Input], profile: Profile | None, encoding: str | None) 
     for file in inputs:
         try:
             source = Source.open(file, encoding)
-        except NotMarcError as error:
+            sample = source.sample()
+        except InputError as error:
             if file.named:
                 raise
             refused.append(error)
+            if isinstance(error, NotMarcError):
+                read.notices.append(Message("loading.passed-over", cause=Message.of(error)))
+            else:
+                read.damaged.append((file.name, Message.of(error)))
             continue
-        sample = source.sample()
         source.declared = declared_charset(sample)
         read.files.append(MarcFile(FileTally(source), recognise_profiles(sample)))
     if not read.files:
         raise refused[0] if refused else InputError(Message("loading.no-input"))
-    read.notices += [Message("loading.passed-over", cause=error.message) for error in refused]
-    if profile and all(profile.dialect not in file.profiles for file in read.files):
+    chosen = profile.by_dialect() if profile else {}
+    if profile and all(chosen.keys().isdisjoint(file.profiles) for file in read.files):
         read.notices.append(Message("loading.other-dialect", profile=profile.name))
     # A catalogue, or a file of deletions, follows the authority file that it comes with.
     usual = {dialect: built_in_profile(name) for dialect, name in PLAIN.items()}
     for _, recognised in reversed(read.files):
         usual |= recognised
-    chosen = {profile.dialect: profile} if profile else {}
+    in_use = (chosen.get(p.dialect, p) for file in read.files for p in file.profiles.values())
+    read.profiles = list({each.name: each for each in in_use}.values())
     read.files = [MarcFile(tally, usual | recognised | chosen) for tally, recognised in read.files]
     return read
 
@@ -94,8 +107,9 @@ def _batches(read: ReadInputs, jobs: int, progress: Progress) -> Generator[Batch
     def tasks() -> Iterator[ChunkTask]:
         number = 0
         for index, (source, file) in enumerate(zip(sources, read.files, strict=True)):
-            for chunk in source.chunks():
-                task = ChunkTask(number, index, chunk, source.serialisation.name, file.profiles)
+            for chunk in _chunks(file.tally):
+                name = source.serialisation.name
+                task = ChunkTask(number, index, chunk, name, file.profiles, read.profiles)
                 under_way.append(task)
                 yield task
                 number += 1
@@ -111,6 +125,37 @@ def _batches(read: ReadInputs, jobs: int, progress: Progress) -> Generator[Batch
                 for number, place, cause in tally.add(task.chunk, batch.tally)
             ]:
                 batch.tables["skipped"] = to_arrow("skipped", skipped)
+            read.local_tags += batch.local_tags
             yield batch
             done += task.size
             progress(done, total)
+    if failures := list(_failures(read)):
+        yield Batch({"skipped": to_arrow("skipped", failures)})
+
+
+def _chunks(tally: FileTally) -> Iterator[Chunk]:
+    """A file's chunks. Damage in one file of a folder ends only that file."""
+    try:
+        yield from tally.source.chunks()
+    except InputError as error:
+        if tally.source.input.named:
+            raise
+        tally.failure = Message.of(error)
+
+
+def _failures(read: ReadInputs) -> Iterator[SkippedRow]:
+    """The unread rest of each damaged file, as one skipped record."""
+    for source, (tally, _) in enumerate(read.files):
+        if tally.failure:
+            tally.present += 1
+            tally.skipped += 1
+            yield _rest_of_file(source, tally.present, tally.failure)
+    for source, (_, cause) in enumerate(read.damaged, len(read.files)):
+        yield _rest_of_file(source, 1, cause)
+
+
+def _rest_of_file(source: int, number: int, cause: Message) -> SkippedRow:
+    place = Message("loading.place-of-damage")
+    return SkippedRow(
+        source, number, place.as_json(), Message("loading.rest-unread", cause=cause).as_json()
+    )

@@ -34,6 +34,10 @@ _VIEWS = {
     "matches": "matches",
     "faults": "faults",
 }
+_DAMAGED_SOURCE = {
+    "serialisation": "", "charset": "", "profiles": [], "records": 0, "superseded": 0, "skipped": 1,
+    "unicode_form": "NFC",
+}  # fmt: skip
 _MAKES = ("sources", "records", "superseded", "skipped", *_VIEWS)
 
 
@@ -41,10 +45,10 @@ def take_in(database: Database, read: ReadInputs) -> Store:
     """The graph of the files that have just been read."""
     step = Step(name="intake", makes=_MAKES, work=partial(_from_files, read))
     store = Store(database, Settings()).extended(step)
-    _require_authority_records(store)
+    _require_authority_records(store, read)
     profiles = {
         profile.name: profile
-        for file, source in zip(read.files, store.sources, strict=True)
+        for file, source in zip(read.files, store.sources, strict=False)
         for profile in file.profiles.values()
         if profile.name in source.profiles
     }
@@ -110,15 +114,18 @@ def _make_sources(scope: Scope, read: ReadInputs) -> None:
             "charset": tally.charset,
             "profiles": profiles,
             "records": count,
-            "superseded": tally.present - tally.skipped - count,
+            "superseded": tally.present - tally.skipped - tally.other_formats.total() - count,
             "skipped": tally.skipped,
+            "unicode_form": tally.unicode_form,
         }
-        rows.append([row[column.name] for column in SOURCES.saved])
+        rows.append(row)
+    for number, (name, _) in enumerate(read.damaged, len(rows)):
+        rows.append({"source": number, "name": name, **_DAMAGED_SOURCE})
     columns = ", ".join(f"{column.name} {column.stored_type.value}" for column in SOURCES.saved)
-    scope.define("sources", columns, rows)
+    scope.define("sources", columns, ([row[c.name] for c in SOURCES.saved] for row in rows))
 
 
-def _require_authority_records(store: Store) -> None:
+def _require_authority_records(store: Store, read: ReadInputs) -> None:
     if store.value("SELECT count(*) FROM records WHERE type <> 'resource'"):
         return
     files = [source.name for source in store.sources[:3]]
@@ -129,6 +136,8 @@ def _require_authority_records(store: Store) -> None:
         raise InputError(
             Message("loading.none-readable", files=files, number=number, place=place, cause=cause)
         )
+    if any(tally.other_formats for tally, _ in read.files):
+        raise InputError(Message("loading.only-other-formats", files=files))
     raise InputError(Message("loading.no-record", files=files))
 
 

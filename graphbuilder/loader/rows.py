@@ -1,8 +1,12 @@
 """The rows that a chunk of records becomes. Their cells fill the schema's columns by name."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+import msgspec
 
 from graphbuilder.errors import GraphbuilderError
 from graphbuilder.graph import schema
@@ -14,7 +18,7 @@ from graphbuilder.graph.schema import (
     NoteType,
     RecordType,
 )
-from graphbuilder.loader.folding import fold_all
+from graphbuilder.loader.folding import fold_all, fold_strictly
 from graphbuilder.vocabulary.messages import Message
 
 if TYPE_CHECKING:
@@ -23,7 +27,11 @@ if TYPE_CHECKING:
 Role = HeadingRole | LinkRole
 
 
-class Location(NamedTuple):
+class _Row(msgspec.Struct, gc=False):
+    """Made for every field of a file, which a Struct is several times as quick for as a tuple."""
+
+
+class Location(_Row):
     """Where a record lies in the graph and in its file."""
 
     node: int
@@ -58,7 +66,7 @@ class LinkCoding(NamedTuple):
     subdivided: bool = False
 
 
-class RecordRow(NamedTuple):
+class RecordRow(_Row):
     node: int
     id: str
     numbered: bool
@@ -77,28 +85,32 @@ class RecordRow(NamedTuple):
     uri: str | None
     updated: str | None
     harvested_as: str | None
+    agency: str | None
+    compared_in: str | None
     source: int
     start: int
     length: int
 
 
-class MarcRow(NamedTuple):
+class MarcRow(_Row):
     node: int
     leader: str
     tags: str
     fields: str
 
 
-class HeadingRow(NamedTuple):
+class HeadingRow(_Row):
     node: int
     field: int
     position: int
     text: str
     filing: str | None
     coding: FieldCoding
+    #: Its subfields with their delimiters, where those count. The column holds them folded.
+    strict_key: str | None = None
 
 
-class LinkRow(NamedTuple):
+class LinkRow(_Row):
     heading: HeadingRow
     coding: LinkCoding
     link: int
@@ -110,7 +122,7 @@ class LinkRow(NamedTuple):
     data: str
 
 
-class NoteRow(NamedTuple):
+class NoteRow(_Row):
     node: int
     field: int
     position: int
@@ -122,19 +134,20 @@ class NoteRow(NamedTuple):
     institution: str | None
 
 
-class IdentifierRow(NamedTuple):
+class IdentifierRow(_Row):
     node: int
     key: str
     former: bool
+    own: bool
 
 
-class MatchRow(NamedTuple):
+class MatchRow(_Row):
     node: int
     uri: str
     thing: bool
 
 
-class FaultRow(NamedTuple):
+class FaultRow(_Row):
     node: int
     field: int
     tag: str
@@ -143,9 +156,10 @@ class FaultRow(NamedTuple):
     data: str
     suggestion: str | None
     hides_relation: bool
+    was_read: bool
 
 
-class SkippedRow(NamedTuple):
+class SkippedRow(_Row):
     source: int
     number: int
     place: str
@@ -164,9 +178,12 @@ class Rows:
     identifiers: list[IdentifierRow] = field(default_factory=list)
     matches: list[MatchRow] = field(default_factory=list)
     faults: list[FaultRow] = field(default_factory=list)
+    #: Fields that stand among the variants and links, and were not read as such.
+    local_tags: Counter[str] = field(default_factory=Counter)
 
     def tables(self) -> dict[str, "pa.Table"]:
-        return {name: to_arrow(name, rows) for name, rows in vars(self).items() if rows}
+        filled = {name: rows for name, rows in vars(self).items() if rows and name in ROW_TYPES}
+        return {name: to_arrow(name, rows) for name, rows in filled.items()}
 
 
 ROW_TYPES: dict[str, Any] = {
@@ -196,7 +213,7 @@ class _Cells(NamedTuple):
     picks: "pa.Array | None" = None
 
 
-def to_arrow(name: str, rows: Sequence[tuple[Any, ...]]) -> "pa.Table":
+def to_arrow(name: str, rows: Sequence[object]) -> "pa.Table":
     import pyarrow as pa
 
     types = {
@@ -209,6 +226,8 @@ def to_arrow(name: str, rows: Sequence[tuple[Any, ...]]) -> "pa.Table":
     cells = dict(_columns(ROW_TYPES[name], rows))
     if name in _FOLDED:
         cells["key"] = _Cells(fold_all(cells[_FOLDED[name]].values))
+    if "strict_key" in cells:
+        cells["strict_key"] = _Cells(fold_strictly(cells["strict_key"].values))
     _require_columns(_TABLES[name], set(cells))
     arrays = {}
     for column in _TABLES[name].loaded:
@@ -226,20 +245,19 @@ def _require_columns(table: schema.Table, filled: set[str]) -> None:
         raise GraphbuilderError(Message("run.column-not-declared", table=table.name, columns=spare))
 
 
-def _columns(row_type: Any, rows: Sequence[tuple[Any, ...]]) -> Iterator[tuple[str, _Cells]]:
+def _columns(row_type: Any, rows: Sequence[object]) -> Iterator[tuple[str, _Cells]]:
     """Rows as named columns. A cell that is itself a row gives a column for each of its own."""
     import pyarrow as pa
 
-    kinds = row_type.__annotations__
-    columns = zip(*rows, strict=True) if rows else [()] * len(kinds)
-    for (name, kind), cells in zip(kinds.items(), columns, strict=True):
+    for name, kind in row_type.__annotations__.items():
+        cells = list(map(attrgetter(name), rows))
         if kind in _SHARED and len(cells) >= _WORTH_SHARING:
             distinct = dict(zip(map(id, cells), cells, strict=True))
             numbers = {address: number for number, address in enumerate(distinct)}
             picks = pa.array(list(map(numbers.__getitem__, map(id, cells))), pa.int32())
             for part, (values, _) in _columns(kind, list(distinct.values())):
                 yield part, _Cells(values, picks)
-        elif hasattr(kind, "_fields"):
+        elif kind in (*_SHARED, HeadingRow):
             yield from _columns(kind, cells)
         else:
             yield name, _Cells(cells)

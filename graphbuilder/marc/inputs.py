@@ -24,6 +24,7 @@ FREE_EXPANSION = 1 << 25
 #: Zip files inside one another; one can be made to hold itself.
 MOST_NESTING = 3
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_OPENING_ERRORS = (OSError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,13 @@ class Input:
     member: int | None = None
     #: Whether the user named this very file, and did not just leave it in a folder.
     named: bool = True
+    #: Why it could not even be opened, when it is one file of a folder.
+    damage: Message | None = None
 
     def blocks(self, size: int = BLOCK) -> Iterator[bytes]:
         """The bytes, unpacked. Raises EOFError after the last ones of a file that is cut off."""
+        if self.damage:
+            raise InputError(self.damage)
         try:
             with ExitStack() as stack:
                 stream = self._open(stack)
@@ -113,11 +118,17 @@ def find_inputs(names: Iterable[str], scratch: Path) -> list[Input]:
                 inputs += _folder(path, scratch)
             else:
                 inputs += _members(Input(shown, path, path.name), scratch)
-        except (OSError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-            if cause := getattr(error, "strerror", None):
-                raise InputError(Message("input.inaccessible", file=shown, cause=cause)) from error
-            raise InputError(Message("input.damaged-zip", file=shown, cause=str(error))) from error
+        except _OPENING_ERRORS as error:
+            raise InputError(_why_unopened(shown, error)) from error
     return inputs
+
+
+def _why_unopened(name: str, error: Exception) -> Message:
+    if isinstance(error, InputError):
+        return Message.of(error)
+    if cause := getattr(error, "strerror", None):
+        return Message("input.inaccessible", file=name, cause=cause)
+    return Message("input.damaged-zip", file=name, cause=str(error))
 
 
 def _printable(name: str) -> str:
@@ -144,9 +155,11 @@ def _folder(folder: Path, scratch: Path) -> list[Input]:
     for path in sorted(folder.rglob("*")):
         relative = path.relative_to(folder)
         if path.is_file() and not _is_hidden(relative.parts):
-            inputs += _members(
-                Input(_printable(str(path)), path, str(relative), named=False), scratch
-            )
+            file = Input(_printable(str(path)), path, str(relative), named=False)
+            try:
+                inputs += _members(file, scratch)
+            except (*_OPENING_ERRORS, InputError) as error:
+                inputs.append(replace(file, damage=_why_unopened(file.name, error)))
     if not inputs:
         raise InputError(Message("input.empty-folder", folder=_printable(str(folder))))
     return inputs

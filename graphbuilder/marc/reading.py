@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeVar
 
-from graphbuilder.marc.record import FIELD_END, Record, UnreadableError, composed
+from graphbuilder.marc.record import FIELD_END, OtherFormatError, Record, UnreadableError, composed
 from graphbuilder.marc.serialisations.base import Serialisation
 from graphbuilder.marc.serialisations.breaks import count_line_ends
 from graphbuilder.marc.source import MOST_RECORD, Chunk
@@ -34,6 +34,10 @@ def read_chunk(
                 raise UnreadableError(Message("damage.too-long", megabytes=MOST_RECORD >> 20))
             record = serialisation.parse(data[start:end], decoder)
             format = classify(record)
+        except OtherFormatError as error:
+            tally.other_formats[error.message] += 1
+            decoder.remarks.clear()
+            continue
         except UnreadableError as error:
             tally.line_ends += count_line_ends(data, counted, start)
             counted = start

@@ -33,6 +33,10 @@ class UnreadableError(RecordError):
     """The record cannot be read."""
 
 
+class OtherFormatError(UnreadableError):
+    """The record is sound, and neither an authority record nor a bibliographic one."""
+
+
 class UnwritableError(RecordError):
     """The changed record does not fit its serialisation or character set."""
 

@@ -59,6 +59,7 @@ class ChunkTally:
     lines: dict[Message, NotedLines] = field(default_factory=dict)
     #: Records beyond ASCII, by the set that they were read in.
     charsets: Counter[str] = field(default_factory=Counter)
+    other_formats: Counter[Message] = field(default_factory=Counter)
 
     def note_line(self, chunk: Chunk, fate: Message, offset: int, line: bytes) -> None:
         noted = self.lines.setdefault(fate, NotedLines())
@@ -86,9 +87,14 @@ class FileTally:
     remarks: dict[Message, Occurrences] = field(default_factory=dict)
     lines: dict[Message, NotedLines] = field(default_factory=dict)
     charsets: Counter[str] = field(default_factory=Counter)
+    other_formats: Counter[Message] = field(default_factory=Counter)
     last_bytes: bytes = b""
     #: Whether the text has been through the wrong character set, here or before.
     is_garbled: bool = False
+    #: Why the file could not be read to its end.
+    failure: Message | None = None
+    #: How its accented letters are written.
+    unicode_form: str = "NFC"
 
     @property
     def charset(self) -> str:
@@ -115,6 +121,7 @@ class FileTally:
         self.skipped += len(skipped)
         self.line_ends += tally.line_ends
         self.charsets += tally.charsets
+        self.other_formats += tally.other_formats
         self.last_bytes = (self.last_bytes + chunk.data[-200:])[-200:]
         if not chunk.offset:
             self.is_garbled = looks_garbled(chunk)
@@ -130,6 +137,9 @@ class FileTally:
         source, file = self.source, self.source.input.name
         yield from self._line_notices(file)
         yield from self._remark_notices(file)
+        if count := self.other_formats.total():
+            formats = list(self.other_formats)
+            yield Message("damage.notice.other-formats", file=file, count=count, formats=formats)
         yield from charset_notices(source, self.charsets, is_garbled=self.is_garbled)
         xml = isinstance(source.serialisation, MarcXml)
         unclosed = xml and self.present > 1 and self.last_bytes.rstrip().endswith(b"record>")

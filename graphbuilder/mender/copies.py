@@ -11,7 +11,7 @@ from graphbuilder.files import staged_file, staged_folder, writing
 from graphbuilder.graph.store import Store
 from graphbuilder.marc.inputs import Input
 from graphbuilder.marc.tally import FileTally
-from graphbuilder.mender.repairs import Repair
+from graphbuilder.mender.revisions import Repair
 from graphbuilder.mender.splicing import Job, rewrite
 from graphbuilder.vocabulary.messages import Message
 
@@ -61,6 +61,10 @@ def write_copies(
     ):
         jobs[source].append((start, length, repairs[node]))
     for file, path, own_jobs in zip(files, paths, jobs, strict=True):
+        if file.failure:  # a copy of its start would pass for the whole
+            for _, _, repair in own_jobs:
+                repair.abandon(file.failure)
+            continue
         charset = file.charset if file.charsets and not file.source.wide else None
         with writing(path) as stream:
             stream.writelines(

@@ -13,7 +13,7 @@ from graphbuilder.marc.record import Record, UnreadableError, UnwritableError
 from graphbuilder.marc.serialisations.iso2709 import Iso2709
 from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 from graphbuilder.marc.source import Chunk, Source
-from graphbuilder.mender.repairs import Repair
+from graphbuilder.mender.revisions import Repair
 from graphbuilder.vocabulary.messages import Message
 
 #: Where a record starts in its file, its length, and what is to change in it.

@@ -14,7 +14,7 @@ def describe_sources(store: Store) -> list[str]:
         facts: list[Message | str] = [Message("loading.source.records", count=count)]
         if source.skipped:
             facts.append(Message("loading.source.skipped", count=source.skipped))
-        facts += [source.serialisation, charset_name(source.charset)]
+        facts += filter(None, [source.serialisation, charset_name(source.charset)])
         for name in source.profiles:
             dialect = DIALECT_NAMES[store.settings.profiles[name].dialect]
             facts.append(Message("loading.source.profile", dialect=dialect, profile=name))

@@ -9,6 +9,7 @@ from graphbuilder.graph.store import Store
 from graphbuilder.resolver.hits import Hit
 from graphbuilder.resolver.rules import RULES, named_rules
 from graphbuilder.resolver.rules.rule import Rule
+from graphbuilder.resolver.views import LIVE_LINKS
 from graphbuilder.vocabulary.profiles import Severity
 
 _DESCRIBED = read_sql(__file__, "described_hits")
@@ -46,12 +47,21 @@ class Check:
             if any(self.severity(rule, profile) != Severity.OFF for profile in self._profiles)
         ]
         self._scope = store.steps.using(*(rule.step for rule in chosen))
+        self._looks_outside = any(rule.counted_in_extract for rule in chosen)
         counted = [rule for rule in chosen if store.settings.partial and rule.counted_in_extract]
         self.rules = [rule for rule in chosen if rule not in counted]
         #: Links that leave an extract, which are counted and not reported.
         self.outside = sum(
             self._scope.value(f"SELECT count(*) FROM {rule.table}") for rule in counted
         )
+
+    @property
+    def elsewhere(self) -> int:
+        """Links into subject systems that the graph does not hold, which are only counted too."""
+        if not self._looks_outside:
+            return 0
+        counting = "SELECT count(*) FROM live_links WHERE elsewhere AND role = 'tracing'"
+        return int(self.store.steps.using(LIVE_LINKS).value(counting))
 
     def severity(self, rule: Rule, profile: str | None) -> Severity:
         own = self._profiles[profile].severities.get(rule.name) if profile else None
@@ -62,9 +72,10 @@ class Check:
 
     def _hits_of(self, rule: Rule) -> str:
         off = [name for name in self._profiles if self.severity(rule, name) == Severity.OFF]
+        hits = f"FROM {rule.table} WHERE is_folded IS NOT true"
         if not off:
-            return f"FROM {rule.table}"
-        return f"""FROM {rule.table}
+            return hits
+        return f"""FROM ({hits})
             ANTI JOIN (FROM records WHERE list_contains({literal(off)}, profile)) USING (node)"""
 
     def _chosen(self, wanted: HitFilter) -> str | None:

@@ -19,5 +19,6 @@ def looks_like_extract(store: Store) -> bool:
     """Whether more links lead nowhere than a whole file's mistakes would explain."""
     lost, links = store.rows(
         "SELECT count(*) FILTER (target IS NULL), count(*) FROM links WHERE role = 'tracing'"
+        " AND NOT elsewhere"
     )[0]
     return bool(lost > max(3, links / 4))

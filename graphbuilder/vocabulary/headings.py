@@ -1,6 +1,6 @@
 """Kinds of heading, and the punctuation of each tag."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from graphbuilder.vocabulary.tables import HERE, make_row, read_table
@@ -16,6 +16,11 @@ class Kind:
     heading: str = ""
     thing: str = ""
 
+    @property
+    def is_name(self) -> bool:
+        """Whether such a heading belongs to a file of names, and so to no subject system."""
+        return bool(self.agent) or self.entity == "work"
+
 
 @dataclass(frozen=True)
 class TagPattern:
@@ -28,6 +33,30 @@ class TagPattern:
     qualifiers: str = ""
     brackets: str = ""
     omit: str = ""
+    stop: str = ""
+    phrase: str = ""
+    may_identify: str = ""
+
+    @property
+    def text_codes(self) -> str:
+        """The subfields of the heading, beside its subdivisions."""
+        return self.stop + self.comma + self.blank + self.dash + self.qualifiers + self.brackets
+
+    def overridden(self, row: dict[str, str]) -> "TagPattern":
+        """With a profile's keys. A code that loses its key is heading text after a full stop."""
+        moved = "".join(codes for key, codes in row.items() if key in _PLACES)
+        places = {key: _without(getattr(self, key), moved) for key in _PLACES}
+        changed = replace(self, **(places | row))
+        displaced = _without(self.text_codes + self.omit, changed.text_codes + changed.omit)
+        return replace(changed, stop=changed.stop + displaced)
+
+
+#: The keys of a TagPattern of which a subfield has only one.
+_PLACES = ("stop", "comma", "blank", "dash", "qualifiers", "brackets", "omit")
+
+
+def _without(codes: str, others: str) -> str:
+    return "".join(code for code in codes if code not in others)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Profiles: one agency's identifiers, local codes and conventions. See docs/input.md."""
+"""Profiles: one agency's identifiers, local codes and conventions. See docs/profiles.md."""
 
 import re
 from dataclasses import asdict, dataclass, field, replace
@@ -10,7 +10,7 @@ from typing import Any
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.vocabulary.headings import DIALECT_NAMES, MARC21, UNIMARC, TagPattern
 from graphbuilder.vocabulary.messages import Message
-from graphbuilder.vocabulary.relations import RelationTable, standard_relations, standard_rows
+from graphbuilder.vocabulary.relations import RelationTable, standard_relations
 from graphbuilder.vocabulary.tables import (
     HERE,
     make_row,
@@ -21,10 +21,14 @@ from graphbuilder.vocabulary.tables import (
 )
 
 #: In the order in which they are tried: a Koha file may be full of BnF's records.
-BUILT_IN = ("koha", "idref", "bnf", "ifla", "gnd", "lc", "marc21")
+BUILT_IN = (
+    "koha", "idref", "bnf", "ifla", "koha-marc21", "k10plus", "gnd", "nkc", "csh", "lc", "marc21",
+)  # fmt: skip
+#: A system that holds either dialect is named once for both.
+_OTHER_DIALECT = {"koha": "koha-marc21"}
 PLAIN = {UNIMARC: "ifla", MARC21: "marc21"}
 #: The keys that decide how links are judged, and not how records are read.
-_POLICY = ("inverses", "one_way", "two_way_only", "one_way_tags", "severities")
+_POLICY = ("inverses", "one_way", "two_way_only", "one_way_tags", "severities", "list_habits")
 #: A tag, a subfield code, and a pattern that the whole field must hold: `035a \$9sudoc`.
 PLACE = re.compile(r"(\w{3})(\w?)(?: (.+))?")
 
@@ -76,13 +80,14 @@ class Profile:
     two_way_only: list[str] = field(default_factory=list)
     one_way_tags: list[str] = field(default_factory=list)
     severities: dict[str, str] = field(default_factory=dict)
+    list_habits: bool = False
 
     @cached_property
     def table(self) -> RelationTable:
         """The relation table, with this profile's own rows."""
         if not self.relations:
             return standard_relations()
-        return RelationTable(standard_rows() | self.relations, f"profile {self.name}")
+        return standard_relations().extended(self.relations, f"profile {self.name}")
 
     @cached_property
     def forms(self) -> list[IdentifierForm]:
@@ -106,6 +111,11 @@ class Profile:
 
     def settings(self) -> dict[str, Any]:
         return asdict(self)
+
+    def by_dialect(self) -> dict[str, "Profile"]:
+        """The profiles that choosing this one stands for."""
+        names = [_OTHER_DIALECT[self.name]] if self.name in _OTHER_DIALECT else []
+        return {profile.dialect: profile for profile in (self, *map(built_in_profile, names))}
 
     def brought_up_to_date(self) -> "Profile":
         """For a saved graph's copy of a built-in profile, today's, with the copy's conventions."""
@@ -158,7 +168,7 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
                 Message("settings.profile.not-reversible", where=where, name=name)
             )
     for severity in profile.severities.values():
-        require_known(severity, map(str, Severity), Message("settings.what.severity"), where)
+        require_known(severity, list(map(str, Severity)), Message("settings.what.severity"), where)
     for digits, row in profile.punctuation.items():
         make_row(TagPattern, {"kind": "other", **row}, f"{where}: punctuation.{digits}")
     places = [*profile.aliases, *profile.former, *profile.record_uri]
@@ -226,6 +236,8 @@ def _settings(path: Path, seen: tuple[Path, ...] = ()) -> dict[str, Any]:
     dialect = own.get("dialect", UNIMARC)
     if parent is None and path.parent != HERE / "profiles":
         parent = PLAIN.get(dialect)
+    if own.get("dialect") == MARC21:
+        parent = _OTHER_DIALECT.get(parent, parent)
     inherited: dict[str, Any] = {}
     if parent is not None:
         if not parent.endswith(".toml"):

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from graphbuilder.errors import ConfigurationError
+from graphbuilder.vocabulary import rda
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.namespaces import expand
 from graphbuilder.vocabulary.tables import HERE, make_row, read_table, require_known
@@ -62,17 +63,8 @@ class Relation:
 class RelationTable(Mapping[str, Relation]):
     """Relations by name, and by each of their codings."""
 
-    def __init__(self, rows: dict[str, Any], where: str) -> None:
-        self._rows = {
-            name: make_row(
-                Relation,
-                {"name": name, **row} if isinstance(row, dict) else row,
-                f"{where}: {name}",
-            )
-            for name, row in rows.items()
-        }
-        for relation in self._rows.values():
-            self._validate(relation, f"{where}: {relation.name}")
+    def __init__(self, rows: Mapping[str, Relation]) -> None:
+        self._rows = dict(rows)
         self.by_unimarc = {r.unimarc: r.name for r in self.values() if r.unimarc}
         self.by_marc21 = {r.marc21: r.name for r in self.values() if r.marc21}
         self.by_entry = {tag: r.name for r in self.values() for tag in r.entries}
@@ -81,7 +73,28 @@ class RelationTable(Mapping[str, Relation]):
             for key in (*relation.words, *relation.codes):
                 self.by_designator.setdefault(key, relation.name)
             if relation.rdf:
-                self.by_designator.setdefault(designator_key(expand(relation.rdf)), relation.name)
+                key = next(rda.designator_keys(expand(relation.rdf)))
+                self.by_designator.setdefault(key, relation.name)
+        self.by_designator |= {key: row.relation for key, row in rda.by_key().items()}
+
+    def designated(self, written: str) -> str | None:
+        """The relation that a $i or a $4 states."""
+        return next(filter(None, map(self.by_designator.get, rda.designator_keys(written))), None)
+
+    def extended(self, rows: dict[str, Any], where: str) -> "RelationTable":
+        """This table with a profile's own rows, which are checked."""
+        own = {
+            name: make_row(
+                Relation,
+                {"name": name, **row} if isinstance(row, dict) else row,
+                f"{where}: {name}",
+            )
+            for name, row in rows.items()
+        }
+        table = RelationTable(self._rows | own)
+        for relation in table.values():
+            table._validate(relation, f"{where}: {relation.name}")
+        return table
 
     def _validate(self, relation: Relation, where: str) -> None:
         if not re.fullmatch(r"[a-z][a-z0-9-]*", relation.name):
@@ -120,18 +133,12 @@ class RelationTable(Mapping[str, Relation]):
         return len(self._rows)
 
 
-def designator_key(words: str) -> str:
-    """Reduce a $i or $4 to the form that the table holds: `Based on (work):` is `based on`."""
-    key = words.casefold().strip(" :.,").replace("https://", "http://")
-    key = key.removeprefix("http://id.loc.gov/vocabulary/relators/")
-    return re.sub(r" \(?(work|expression)\)?$", "", key)
-
-
-@cache
 def standard_rows() -> dict[str, Any]:
-    return read_table(HERE / "relations.toml") | read_table(HERE / "designators.toml")
+    own = read_table(HERE / "relations.toml") | read_table(HERE / "designators.toml")
+    return own | rda.relation_rows()
 
 
 @cache
 def standard_relations() -> RelationTable:
-    return RelationTable(standard_rows(), "relation table")
+    """A test checks these rows, so that no run has to."""
+    return RelationTable({name: Relation(name, **row) for name, row in standard_rows().items()})

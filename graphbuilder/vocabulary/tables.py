@@ -3,7 +3,7 @@
 import dataclasses
 import difflib
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -31,12 +31,11 @@ def read_table(path: Path) -> dict[str, Any]:
         ) from error
 
 
-def require_known(name: str, known: Iterable[str], what: Message, where: str = "") -> None:
+def require_known(name: str, known: Collection[str], what: Message, where: str = "") -> None:
     """Refuse a name that is not among `known`, offering the nearest ones."""
-    names = list(known)
-    if name in names:
+    if name in known:
         return
-    names.sort()
+    names = sorted(known)
     if near := difflib.get_close_matches(str(name), names, n=3):
         mistake = Message("settings.unknown-near", what=what, name=name, near=near)
     elif len(names) <= _MOST_CHOICES_SHOWN:

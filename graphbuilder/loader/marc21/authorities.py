@@ -9,7 +9,7 @@ from graphbuilder.loader.draft import Draft, Identity, Pairs
 from graphbuilder.loader.faults import Fault
 from graphbuilder.loader.fields import Interpretation
 from graphbuilder.loader.headings import printable
-from graphbuilder.loader.identifiers import standard_uri, web_uri
+from graphbuilder.loader.identifiers import scheme_of, standard_uri, web_uri
 from graphbuilder.loader.marc21.control import (
     Marc21Control,
     identifier_faults,
@@ -23,7 +23,7 @@ from graphbuilder.marc.record import Record, subfield, subfields
 from graphbuilder.vocabulary.codes import language_subtag, language_tag
 from graphbuilder.vocabulary.headings import kinds
 from graphbuilder.vocabulary.messages import Message
-from graphbuilder.vocabulary.relations import designator_key
+from graphbuilder.vocabulary.rda import find_relationship
 
 _TYPES = {
     "b": RecordType.REFERENCE,
@@ -69,6 +69,7 @@ class Marc21Loader(Loader):
         "682": Note(NoteType.DELETION, "a"),
     }
     control_codes = "iw2456"
+    own_number_places = ("003",)
 
     def handler(self, tag: str) -> Handler | None:
         if tag[:2] == "78":  # the heading's form as a subdivision, which is no other name for it
@@ -94,12 +95,17 @@ class Marc21Loader(Loader):
             system if self.profile.subject_system else None,
             language,
             language,
+            self.agency(record),
+            is_name=fixed[14:15] == "a",
         )
+
+    def agency(self, record: Record) -> str | None:
+        return (record.first("003") or "").strip() or None
 
     def own_identifiers(self, record: Record) -> list[tuple[str, str]]:
         found = []
-        if number := record.first("001"):
-            found.append(("003", f"({(record.first('003') or '').strip()}){number.strip()}"))
+        if (agency := self.agency(record)) and (number := record.first("001")):
+            found.append(("003", f"({agency}){number.strip()}"))
         if "010" in record.tags and (number := subfield(record.first("010"), "a")):
             found.append(("010", f"(DLC){number.strip()}"))
         for data in record.all("024") if "024" in record.tags else ():
@@ -144,6 +150,11 @@ class Marc21Loader(Loader):
             designator = ", ".join(
                 w.rstrip(": ") for w in control.designators or control.relationships
             )
+        elif worded and (
+            rda := next(filter(None, map(find_relationship, control.relationships)), None)
+        ):
+            is_own_word = rda.designator != self.profile.table[relations[-1]].label
+            designator = rda.designator if is_own_word else None
         return Interpretation(
             FieldCoding(
                 role,
@@ -167,29 +178,25 @@ class Marc21Loader(Loader):
 
     def _designated(self, control: Marc21Control, coded: list[str], *, traced: bool) -> list[str]:
         """The relations that $4 states, or else $i; unknown words still make a relation."""
-        known = self.profile.table.by_designator
+        table = self.profile.table
         for values in (control.relationships, control.designators):
-            names = [known[key] for key in map(designator_key, values) if key in known]
+            names = list(filter(None, map(table.designated, values)))
             if names:
                 # A $4 is often given twice, as a code and as a URI; they say one thing.
-                codes = [known[v] for v in values if v in known]
+                codes = [table.by_designator[v] for v in values if v in table.by_designator]
                 return coded + (codes if codes and values is control.relationships else names)
         return ["designated"] if traced and not coded else coded
 
     def targets(self, pairs: Pairs, role: Role) -> list[str]:
-        found = self.local_targets(pairs) if self.profile.local_link else []
+        found = (
+            self.local_targets(pairs)
+            if self.profile.local_link and role != LinkRole.EQUIVALENT
+            else []
+        )
         wanted = "w" if role == LinkRole.ENTRY else "0"
         for code, value in pairs:
             if code == wanted and (identifier := printable(value).strip()):
                 found.append(identifier)
-        return found
-
-    def lookups(self, identifiers: list[str], role: Role) -> list[str]:
-        # A record with no 003 does not say whose number its 001 is, so any agency's may be.
-        found = super().lookups(identifiers, role)
-        for identifier in identifiers:
-            if identifier[0] == "(":
-                found.append("()" + identifier.partition(")")[2].replace(" ", "").lower())
         return found
 
     def thing_uri(self, data: str) -> str | None:
@@ -221,16 +228,8 @@ class Marc21Loader(Loader):
 
     def _add_successors(self, draft: Draft, index: int, tag: str, data: str) -> None:
         self.add_note(draft, index, tag, data)
-        successors: list[tuple[str, list[str]]] = []
-        for code, value in subfields(data):
-            value = printable(value).strip()
-            if code == "a":
-                successors.append((value.rstrip(" ,"), []))
-            elif code == "0" and value:
-                if not successors or successors[-1][1]:
-                    successors.append(("", []))
-                successors[-1][1].append(value)
-        for text, identifiers in successors:
+        for successor in _successors(subfields(data)):
+            text, identifiers = successor.pop("text", ""), list(successor.values())
             self.add_plain_link(draft, index, LinkRole.SUCCESSOR, "replacement", text, identifiers)
 
     def _add_script(self, draft: Draft, index: int, tag: str, data: str) -> None:
@@ -247,3 +246,18 @@ class Marc21Loader(Loader):
         for index, fault in linkage_faults(draft.record):
             draft.add_faults(index, [fault])
         draft.positions = display_order(draft.record)
+
+
+def _successors(pairs: Pairs) -> list[dict[str, str]]:
+    """The records that a 682 names: each one's "text", and its identifiers by their source.
+
+    One record may have a number from several agencies, before or after its heading.
+    """
+    successors: list[dict[str, str]] = []
+    for code, written in pairs:
+        if code in "a0" and (value := printable(written).strip()):
+            part = "text" if code == "a" else scheme_of(value)
+            if not successors or part in successors[-1]:
+                successors.append({})
+            successors[-1][part] = value.rstrip(" ,")
+    return successors

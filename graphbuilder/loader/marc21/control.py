@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from graphbuilder.loader.faults import Fault
 from graphbuilder.vocabulary.codes import code_list
@@ -128,7 +128,8 @@ def identifier_faults(code: str, value: str) -> list[Fault]:
         )
     if (value[:1] == "(" and 1 < value.find(")") < len(value) - 1) or _URI.fullmatch(value):
         return []
-    return [Fault.invalid(code, value, Message("fault.why.no-identifier"))]
+    fault = Fault.invalid(code, value, Message("fault.why.no-identifier"))
+    return [replace(fault, hides_relation=False, was_read=True)]
 
 
 def read_linkage(value: str) -> Linkage | None:

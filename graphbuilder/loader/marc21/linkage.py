@@ -20,7 +20,7 @@ def _values(record: Record, wanted: str) -> Iterator[tuple[int, int, str]]:
     """Each value of a subfield, after its field's index and its place in the field."""
     for index, (tag, data) in enumerate(zip(record.tags, record.fields, strict=True)):
         # Holdings fields use $8 in a way of their own, and local fields in any way.
-        if "\x1f" + wanted in data and tag[0] != "9" and not "850" <= tag <= "879":
+        if "\x1f" + wanted in data and "9" not in tag[:2] and not "850" <= tag <= "879":
             for place, (code, value) in enumerate(subfields(data)):
                 if code == wanted:
                     yield index, place, value

@@ -1,6 +1,7 @@
 """UNIMARC/Authorities records as rows."""
 
 from functools import lru_cache
+from itertools import takewhile
 
 from graphbuilder.graph.schema import Display, HeadingRole, LinkRole, NoteType, RecordType
 from graphbuilder.loader.base import Handler, Loader
@@ -27,6 +28,7 @@ AGENT_OF_WORK = {
     **dict.fromkeys(("501", "511", "521"), "related-agent"),
     **dict.fromkeys(("502", "512", "522"), "contributor"),
 }
+_AGENTS = ("500", "510", "520")
 _NAMED_IN_HEADING = {
     "32": "expressed-work",
     "42": "expressed-work",
@@ -61,6 +63,7 @@ class UnimarcLoader(Loader):
         "330": Note(NoteType.SCOPE),
     }
     control_codes = "0245678"
+    own_number_places = ("001",)
 
     def handler(self, tag: str) -> Handler | None:
         special = {
@@ -107,8 +110,14 @@ class UnimarcLoader(Loader):
             code for code in control.relationships if role == LinkRole.TRACING or not code.position
         ]
         names = [code.relation for code in codes if code.relation]
-        if tag in AGENT_OF_WORK and not any(code.position == 4 for code in codes):
-            names.append(AGENT_OF_WORK[tag])
+        names_agent = tag in AGENT_OF_WORK
+        if not any(code.position == 4 for code in codes):
+            of_work = draft.heading is not None and draft.heading.entity == "work"
+            if tag in _AGENTS and control.relators and of_work:
+                names_agent = True
+                control.faults.append(Fault.missing(Message("fault.unimarc.no-agent-code")))
+            if names_agent:
+                names.append(AGENT_OF_WORK.get(tag, "related-agent"))
         coded, relations = self.link_meaning(names, kind, draft)
         phrase = printable(control.phrase or "") or None
         to_record = self.profile.phrase_leads_to == "record"
@@ -120,19 +129,25 @@ class UnimarcLoader(Loader):
                 language_tag(*languages, script),
                 relations[-1],
                 phrase=phrase if to_record else None,
-                caption=None if to_record else phrase,
+                caption=self._relationship_phrase(tag, pairs) or (None if to_record else phrase),
                 display=Display.NOTED if control.suppressed else Display.SHOWN,
             ),
             LinkCoding(
                 coded,
                 relations,
-                tag in AGENT_OF_WORK,
+                names_agent,
                 control.source and control.source.lower(),
                 [relator.code for relator in control.relators if relator.code],
             ),
             control.faults,
             None if stated else languages,
         )
+
+    def _relationship_phrase(self, tag: str, pairs: Pairs) -> str | None:
+        """A title's $p always introduces the traced heading: "A pour adaptation"."""
+        codes = self.punctuator.pattern(tag).phrase if tag[0] == "5" else ""
+        own = takewhile(lambda pair: pair[0] != "1", pairs)
+        return printable(" ".join(value for code, value in own if code in codes)).strip() or None
 
     def meant(self, name: str, here: int, there: int) -> str:
         table = self.profile.table
@@ -193,7 +208,7 @@ class UnimarcLoader(Loader):
         record = draft.record
         groups: dict[str, list[tuple[int, str | None]]] = {}
         for index, (tag, data) in enumerate(zip(record.tags, record.fields, strict=True)):
-            if "\x1f6" in data and tag[0] != "9":  # a local field's $6 follows local rules
+            if "\x1f6" in data and "9" not in tag[:2]:  # a local field's $6 follows local rules
                 for code, value in subfields(data):
                     if code == "6" and (link := read_field_link(value)):
                         groups.setdefault(link.number, []).append((index, link.tag))

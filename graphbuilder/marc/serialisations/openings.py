@@ -40,6 +40,7 @@ FIELD_LIKE = re.compile(
             rb"\W{0,4}(?=\S{0,3}\d)[\w?]{2,4}\.?\s+(?:%s\s?%s\s*%s|%s?\s*%s)"
             % (_MARK, _MARK, _SUBFIELD, _MARK, _SUBFIELD_A),
             rb"\s*[\d#_\\]{2}\s?" + _SUBFIELD_A,  # no tag at all
+            rb"\d(?:O[O\d]|\dO)\s",  # a letter typed for a zero
             rb"\s*[=>*]+\s*(?:\d{3}|LDR)\s|\s*\.\d{3}\.\s",  # quoted, or of another serialisation
             rb"\d{9} \w{3}.. [A-Z] ",
             rb"\s*(?:LDR|LEADER)\b|\s*00[1-9][\s:A-Za-z]|\s*\d{3}\s*$",

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from graphbuilder.loader.chunks import loader_for
 from graphbuilder.loader.draft import Pairs
+from graphbuilder.loader.identifiers import scheme_of
 from graphbuilder.marc.record import (
     RawField,
     Record,
@@ -22,7 +23,6 @@ from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Profile
 
 Item = TypeVar("Item")
-_SCHEME = re.compile(r"\([^)]*\)|https?://[^/]*|[A-Za-z]*")
 
 
 class CannotWriteError(RecordError):
@@ -77,8 +77,8 @@ class TracingWriter(ABC):
         spellings = {"001": number.strip()} if (number := record.first("001")) else {}
         own = [*spellings.items(), *self.loader.own_identifiers(record)]
         for place, value in own:
-            if value.strip() and not value.startswith("()"):
-                spellings.setdefault(place + _SCHEME.match(value)[0], value.strip())  # type: ignore[index]
+            if value.strip():
+                spellings.setdefault(place + scheme_of(value), value.strip())
                 if place == "003":
                     spellings.setdefault("agency", value.strip())
         for _, value in own:
@@ -166,12 +166,14 @@ class TracingWriter(ABC):
         pairs = subfields(field.data)
         if self.profile.dialect == UNIMARC:
             pairs = pairs[: next((n for n, p in enumerate(pairs) if p[0] == "1"), len(pairs))]
-        is_data = self.loader.punctuator.is_data
-        first = next(
-            (n for n, (code, _) in enumerate(pairs) if is_data(field.tag, code)), len(pairs)
-        )
+        is_text = self.loader.punctuator.is_text
+        first = next((n for n, pair in enumerate(pairs) if is_text(field.tag, *pair)), len(pairs))
         before, after = (
-            [(c, v) for c, v in part if not is_data(field.tag, c) and c not in new]
+            [
+                (c, v)
+                for c, v in part
+                if not is_text(field.tag, c, v) and (c.isalpha() or c not in new)
+            ]
             for part in (pairs[:first], pairs[first:])
         )
         if "1" in new:

@@ -10,7 +10,7 @@ from graphbuilder.vocabulary.messages import Message
 
 class Marc21Writer(TracingWriter):
     identifier_code = "0"
-    order = "68wia401259"
+    order = "68wia4012579"
     usual_forms = ("agency", "010(DLC)")
 
     def identifiers_of(self, record: Record) -> Pairs:
@@ -45,5 +45,5 @@ class Marc21Writer(TracingWriter):
         tag, data = record.tags[index], record.fields[index]
         if tag == "880":
             tag = (subfield(data, "6") or "")[:3]
-        pairs = [pair for pair in subfields(data) if self.loader.punctuator.is_data(tag, pair[0])]
+        pairs = [pair for pair in subfields(data) if self.loader.punctuator.is_text(tag, *pair)]
         return "5" + tag[1:], indicators(data), pairs

@@ -60,7 +60,7 @@ class UnimarcWriter(TracingWriter):
             (code, value)
             for code, value in subfields(data)
             if code in self._copied
-            or (code.islower() if embedded else self.loader.punctuator.is_data(tag, code))
+            or (code.islower() if embedded else self.loader.punctuator.is_text(tag, code, value))
         ]
         last = tag[2]
         if tag in ("200", "210", "220") and kinds()[holder_kind].entity == "work":

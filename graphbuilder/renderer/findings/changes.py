@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from graphbuilder.files import printed
 from graphbuilder.marc.serialisations.notation import notation
-from graphbuilder.mender.repairs import Action, Outcome
+from graphbuilder.mender.revisions import Action, Outcome
 from graphbuilder.vocabulary.messages import Message
 
 _LEFT_ON_A_TERMINAL = 10

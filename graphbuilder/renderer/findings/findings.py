@@ -48,6 +48,8 @@ class Summary:
     known: int
     #: Whether so many reported links lead nowhere that the file is probably an extract.
     looks_like_extract: bool = False
+    #: Links into subject systems that the graph does not hold; they are not reported either.
+    elsewhere: int = 0
 
     def total(self, severity: str) -> int:
         return sum(count for _, own, count in self.counts if own == severity)
@@ -63,6 +65,8 @@ class Summary:
             parts = [Message("report.totals", errors=self.errors, warnings=warnings, info=info)]
         if self.outside:
             parts.append(Message("report.outside", count=self.outside))
+        if self.elsewhere:
+            parts.append(Message("report.elsewhere", count=self.elsewhere))
         if self.known:
             parts.append(Message("report.in-baseline", count=self.known))
         return "; ".join(map(str, parts))
@@ -107,7 +111,7 @@ class Findings:
         ]
         leaving = any(RULES[rule].counted_in_extract for rule, _, _ in counts)
         is_extract = leaving and looks_like_extract(self.store)
-        return Summary(counts, self.check.outside, self._known, is_extract)
+        return Summary(counts, self.check.outside, self._known, is_extract, self.check.elsewhere)
 
     def in_words(self, hit: Hit) -> Finding:
         record, link, field = hit.record, hit.link, hit.field

@@ -39,7 +39,7 @@ class RdfOptions:
 
 @contextmanager
 def open_linked_data(store: Store, options: RdfOptions) -> Iterator["LinkedData"]:
-    require_known(options.model, map(str, Model), Message("settings.what.model"))
+    require_known(options.model, list(map(str, Model)), Message("settings.what.model"))
     base = checked_base(options.base_uri)
     terms = Terms(store.settings.relations, base)
     step = Step(

@@ -1,11 +1,23 @@
 """Rules for the control subfields, and for records that cannot be read at all."""
 
+from graphbuilder.graph.database import Scope
 from graphbuilder.graph.schema import FaultKind
+from graphbuilder.graph.settings import Settings
+from graphbuilder.graph.sql import read_sql
+from graphbuilder.graph.steps import Step
 from graphbuilder.resolver.rules.rule import Rule
 from graphbuilder.resolver.views import LIVE_LINKS
 from graphbuilder.vocabulary.profiles import Severity
 
 _BLAIR = "001 orwell\n200 #1$aOrwell$bGeorge\n"
+
+
+def _find_habits(scope: Scope, settings: Settings) -> None:
+    listing = [name for name, profile in settings.profiles.items() if profile.list_habits]
+    scope.given(listing_profiles=listing).run(read_sql(__file__, "fault_hits"))
+
+
+_FAULT_HITS = Step(name="fault-hits", makes=("fault_hits",), work=_find_habits)
 
 
 def _noticed_in_loading(
@@ -16,11 +28,8 @@ def _noticed_in_loading(
         severity,
         wrong=wrong,
         right=right,
-        query=f"""
-            SELECT DISTINCT node, field, tag, data, suggestion,
-                NOT hides_relation AS casts_no_doubt, json_object('fault', detail::JSON) AS details
-            FROM faults
-            WHERE rule = '{kind}' AND node NOT IN (SELECT node FROM records WHERE deleted)""",
+        query=f"SELECT * EXCLUDE kind FROM fault_hits WHERE kind = '{kind}'",
+        needs=(_FAULT_HITS,),
         casts_doubt=casts_doubt,
     )
 

@@ -12,7 +12,8 @@ _AUTHORIZED = Step(
     makes=("authorized",),
     work="""
         CREATE VIEW authorized AS
-        SELECT node, h.field, h.tag, h.text, h.key, r.entity, r.system, r.id
+        SELECT node, h.field, h.tag, h.text, h.key, h.strict_key, r.entity, r.id,
+            r.compared_in AS system
         FROM headings h JOIN records r USING (node)
         WHERE h.role = 'authorized' AND r.type = 'authority' AND NOT r.deleted""",
 )
@@ -37,10 +38,15 @@ RULES = [
         query="""
             WITH shared AS (
                 SELECT key FROM headings WHERE role = 'authorized' GROUP BY key HAVING count(*) > 1
+            ), compared AS (
+                -- Beside a UNIMARC heading, which has no strict key, all are compared loosely.
+                SELECT *, if(bool_and(strict_key NOT NULL) OVER (PARTITION BY key), strict_key, key)
+                    AS form
+                FROM authorized SEMI JOIN shared USING (key)
             ), clashes AS (
                 SELECT node, field, tag,
-                    first_value(node) OVER (PARTITION BY key, entity, system ORDER BY id) AS target
-                FROM authorized SEMI JOIN shared USING (key)
+                    first_value(node) OVER (PARTITION BY form, entity, system ORDER BY id) AS target
+                FROM compared
             )
             SELECT node, target, min(field) AS field, min(tag) AS tag
             FROM clashes WHERE target <> node GROUP BY node, target""",
@@ -53,11 +59,12 @@ RULES = [
         right=_MERCURY + "\n450 ##$aQuicksilver",
         query="""
             WITH variants AS MATERIALIZED (
-                SELECT node, field, tag, text, key, entity FROM headings
+                SELECT node, field, tag, text, key, strict_key, entity FROM headings
                 WHERE role = 'variant'
                     AND key IN (SELECT key FROM headings WHERE role = 'authorized')
             ), owners AS (
-                SELECT key, entity, system, arg_min(node, id) AS first, arg_max(node, id) AS last
+                SELECT key, strict_key, entity, system,
+                    arg_min(node, id) AS first, arg_max(node, id) AS last
                 FROM authorized SEMI JOIN variants USING (key) GROUP BY ALL
             )
             SELECT v.node, v.field, v.tag, json_object('variant', v.text) AS details,
@@ -65,9 +72,11 @@ RULES = [
                 if(target = v.node, 'own', 'finding') AS message
             FROM variants v JOIN records r USING (node)
             JOIN owners o ON (o.key, o.entity) = (v.key, v.entity)
-                AND o.system IS NOT DISTINCT FROM r.system
+                AND o.system IS NOT DISTINCT FROM r.compared_in
+                AND coalesce(o.strict_key = v.strict_key, true)
             WHERE NOT r.deleted
-                AND (target <> v.node OR (v.text = r.heading AND v.tag[2:] = r.tag[2:]))""",
+                AND (target <> v.node OR (v.text = r.heading AND v.tag[2:] = r.tag[2:]))
+            QUALIFY row_number() OVER (PARTITION BY v.node, v.field ORDER BY o.strict_key) = 1""",
         messages=("finding", "own"),
         needs=(_AUTHORIZED,),
     ),

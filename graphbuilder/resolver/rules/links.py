@@ -31,15 +31,16 @@ RULES = [
         right=_SOUND,
         query="""
             SELECT node, link, heading_match AS suggested, CASE
+                WHEN identifier IS NULL AND heading_match IS NOT NULL THEN 'near-heading'
                 WHEN identifier IS NULL THEN 'heading'
                 WHEN heading_match IS NOT NULL THEN 'same-heading'
             END AS message
             FROM live_links ANTI JOIN variant_targets USING (link)
-            WHERE target IS NULL AND NOT elsewhere
+            WHERE target IS NULL AND NOT elsewhere AND contested IS NULL
                 AND (identifier IS NOT NULL OR candidates = 0)""",
-        messages=("finding", "same-heading", "heading"),
+        messages=("finding", "same-heading", "near-heading", "heading"),
         needs=(_VARIANT_TARGETS,),
-        remedy=Remedy.IDENTIFY,
+        remedy=Remedy.REDIRECT,
         counted_in_extract=True,
     ),
     Rule(
@@ -47,19 +48,8 @@ RULES = [
         Severity.ERROR,
         wrong=_CANALS + "550 ##$aLocks\n\n001 locks\n250 ##$aLocks\n\n001 door\n250 ##$aLocks",
         right=_CANALS + "550 ##$3locks$aLocks\n\n001 locks\n250 ##$aLocks\n550 ##$3canals$aCanals",
-        query="""
-            WITH lost AS MATERIALIZED (
-                SELECT node, link, key, entity, candidates FROM live_links
-                WHERE identifier IS NULL AND candidates > 1
-            ), owners AS (
-                SELECT h.key, r.entity, min(id, 5) AS ids
-                FROM headings h SEMI JOIN lost USING (key) JOIN records r USING (node)
-                WHERE h.role = 'authorized' AND r.type = 'authority' GROUP BY ALL
-            )
-            SELECT node, link, json_object(
-                'count', candidates, 'ids', if(candidates > 5, list_append(ids, '...'), ids)
-            ) AS details
-            FROM lost JOIN owners USING (key, entity)""",
+        query=read_sql(__file__, "ambiguous_links"),
+        messages=("finding", "identifier"),
         needs=(LIVE_LINKS,),
     ),
     Rule(

@@ -1,64 +1,109 @@
-CREATE TEMP TABLE by_identifier AS
-WITH wanted AS (
-    SELECT link, unnest(lookups) AS lookup, generate_subscripts(lookups, 1) AS preference
-    FROM stated_links
-), known AS (
+-- Every spelling by which a record may be named. The lower rank is the stronger claim.
+CREATE TEMP TABLE claims AS
+WITH spellings AS (
     SELECT id AS lookup, node, 1 AS rank FROM records WHERE numbered
     UNION ALL
-    SELECT key, node, CASE
-        WHEN node IN (SELECT node FROM records WHERE deleted) THEN 4 WHEN former THEN 3 ELSE 2 END
-    FROM identifiers
-), unique_hits AS (
-    SELECT lookup, rank, min(node) AS target
-    FROM known SEMI JOIN wanted USING (lookup)
-    GROUP BY ALL HAVING min(node) = max(node)
+    -- The bare 001 of a record that is known as `(003)001`.
+    SELECT regexp_replace(id, '\([^)]*\)', ''), node, 1 FROM records
+    WHERE agency NOT NULL AND regexp_matches(id, '^(bib:)?\(')
+    UNION ALL
+    SELECT key, node, CASE WHEN own THEN 2 WHEN former THEN 4 ELSE 3 END FROM identifiers
 )
-SELECT link,
-    arg_min(target, rank * 1000 + preference) AS target,
-    ['identifier', 'alias', 'former', 'alias'][min(rank)] AS resolution
-FROM wanted JOIN unique_hits USING (lookup)
-GROUP BY link;
+SELECT lookup, rank, deleted AND rank > 1 AS is_gone, profile, agency,
+    count(DISTINCT node) AS found, min(node) AS node
+FROM spellings SEMI JOIN (SELECT unnest(lookups) AS lookup FROM stated_links) USING (lookup)
+JOIN records USING (node)
+GROUP BY ALL;
+
+CREATE TEMP TABLE by_identifier AS
+WITH wanted AS (
+    SELECT link, profile, agency, unnest(lookups) AS lookup,
+        generate_subscripts(lookups, 1) AS preference
+    FROM stated_links JOIN records USING (node)
+), tiers AS (
+    -- A record read by the link's own profile, such as a local copy, comes before one from
+    -- another file. Among equal claims, the link's own agency's comes first.
+    SELECT link, preference,
+        CASE WHEN c.rank = 1 THEN 'identifier' WHEN c.rank = 4 AND NOT c.is_gone THEN 'former'
+            ELSE 'alias' END AS resolution,
+        32 * c.is_gone::INT + 16 * (c.profile <> w.profile)::INT + 2 * c.rank
+            + (c.rank = 1 AND c.agency IS DISTINCT FROM w.agency)::INT AS tier,
+        sum(c.found)::INT AS claimants, min(c.node) AS node
+    FROM wanted w JOIN claims c USING (lookup)
+    GROUP BY ALL
+), strongest AS (
+    FROM tiers QUALIFY tier = min(tier) OVER (PARTITION BY link, preference)
+)
+-- One identifier that is sure outweighs another that two records claim.
+SELECT link, claimants, if(claimants = 1, node, NULL) AS target,
+    if(claimants = 1, resolution, NULL) AS resolution
+FROM strongest
+QUALIFY row_number() OVER (PARTITION BY link ORDER BY claimants > 1, tier, preference) = 1;
 
 CREATE TEMP TABLE by_heading AS
 WITH wanted AS MATERIALIZED (
-    SELECT link, l.key, l.entity, coalesce(l.system, r.system) AS system, role
+    SELECT link, l.key, l.strict_key, l.entity, role, coalesce(l.system, r.compared_in) AS system,
+        coalesce(l.system, r.system) AS preferred_system
     FROM stated_links l ANTI JOIN by_identifier USING (link) JOIN records r USING (node)
     WHERE role IN ('tracing', 'successor') AND l.key <> ''
 ), candidates AS (
     -- Grouped before the join, so that many records with one heading cost no more than one.
-    SELECT h.key, r.entity, r.system, r.deleted, count(DISTINCT node) AS found, min(node) AS node
+    SELECT h.key, h.strict_key, r.entity, r.compared_in AS system, r.deleted,
+        count(DISTINCT node) AS found, min(node) AS node
     FROM headings h SEMI JOIN wanted USING (key) JOIN records r USING (node)
     WHERE h.role = 'authorized' AND r.type = 'authority'
     GROUP BY ALL
 ), tiers AS (
-    -- A live record outranks a deleted one, and the link's own subject system an unstated one.
-    SELECT link, 2 * c.deleted::INT + (c.system IS DISTINCT FROM w.system)::INT AS tier,
-        sum(found) AS found, min(c.node) AS node
+    -- A strict match outranks a loose one, a live record a deleted one, and the link's own subject
+    -- system an unstated one.
+    SELECT link, coalesce(c.strict_key <> w.strict_key, false) AS is_loose,
+        4 * is_loose::INT + 2 * c.deleted::INT
+            + (c.system IS DISTINCT FROM w.preferred_system)::INT AS tier,
+        if(min(c.node) = max(c.node), max(found), sum(found)) AS found, min(c.node) AS node
     FROM wanted w JOIN candidates c USING (key)
-    WHERE (role = 'successor' OR c.entity = w.entity)
-        AND coalesce(c.system = w.system, true)
+    WHERE (role = 'successor' OR c.entity = w.entity) AND coalesce(c.system = w.system, true)
     GROUP BY ALL
 )
-SELECT link, arg_min(found, tier)::INT AS candidates,
-    if(candidates = 1, arg_min(node, tier), NULL) AS heading_match
+-- A loose match is only ever suggested, and so is no candidate.
+SELECT link, if(arg_min(is_loose, tier), 0, arg_min(found, tier))::INT AS candidates,
+    if(arg_min(found, tier) = 1, arg_min(node, tier), NULL) AS heading_match
 FROM tiers GROUP BY link;
+
+-- A record with no 003 does not say whose number its 001 is. It is taken for the one that a link
+-- names only when both the number and the heading are the link's.
+INSERT INTO by_identifier BY NAME
+SELECT link, 1 AS claimants, r.node AS target, 'alias' AS resolution
+FROM by_heading h JOIN stated_links l USING (link) JOIN records r ON r.node = h.heading_match
+WHERE r.agency IS NULL AND ends_with(l.identifier, ')' || r.id);
 
 CREATE TEMP MACRO scheme(key) AS regexp_extract(key, '^(?:bib:)?(?:\([^)]*\)|https?://[^/]*|)');
 CREATE TEMP TABLE schemes AS
 SELECT coalesce(list(DISTINCT scheme(key)), []) || ['', 'bib:'] AS known FROM identifiers
 WHERE (SELECT bool_or(type = 'resource') FROM records);
 
+-- The subject systems that the graph holds: those that its records name, or that a link reaches.
+CREATE TEMP TABLE systems AS
+SELECT system FROM records WHERE system NOT NULL
+UNION
+SELECT system FROM stated_links
+WHERE system NOT NULL
+    AND link IN (SELECT link FROM by_identifier UNION ALL SELECT link FROM by_heading);
+
 CREATE TABLE links AS
 SELECT l.* EXCLUDE lookups,
-    coalesce(i.target, if(l.identifier IS NULL, h.heading_match, NULL)) AS target,
+    coalesce(i.target, if(l.identifier IS NULL AND h.candidates = 1, h.heading_match, NULL))
+        AS target,
     coalesce(i.resolution, if(l.identifier IS NULL AND h.candidates = 1, 'heading', NULL))
         AS resolution,
     h.heading_match,
-    coalesce(h.candidates, 0) AS candidates,
-    -- A catalogue also cites vocabularies and union catalogues that are no part of this graph.
-    l.role IN ('access', 'entry') AND i.target IS NULL AND NOT list_has_any(
-        list_transform(l.lookups, lambda lookup: scheme(lookup)), (FROM schemes)
-    ) AS elsewhere
+    coalesce(nullif(i.claimants, 1), h.candidates, 0) AS candidates,
+    i.link IS NULL AND CASE
+        -- A catalogue also cites vocabularies and union catalogues that are no part of this graph.
+        WHEN l.role IN ('access', 'entry') THEN NOT list_has_any(
+            list_transform(l.lookups, lambda lookup: scheme(lookup)), (FROM schemes))
+        ELSE l.role = 'tracing' AND l.system NOT NULL AND l.system NOT IN (FROM systems)
+    END AS elsewhere,
+    if(i.claimants > 1, l.lookups, NULL) AS contested
 FROM stated_links l
 LEFT JOIN by_identifier i USING (link)
 LEFT JOIN by_heading h USING (link)

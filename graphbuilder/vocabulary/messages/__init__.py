@@ -13,6 +13,8 @@ from typing import Any
 
 import msgspec
 
+from graphbuilder.errors import GraphbuilderError
+
 ENGLISH = Path(__file__).parent / "en"
 
 
@@ -44,6 +46,12 @@ class Message:
     def as_json(self) -> str:
         """The form in which a graph holds a message: `{"code": ..., "values": {...}}`."""
         return as_json(self)
+
+    @staticmethod
+    def of(error: GraphbuilderError) -> "Message":
+        """The message that an error was made from."""
+        message = error.message
+        return message if isinstance(message, Message) else Message("run.verbatim", text=str(error))
 
     @staticmethod
     def from_json(text: str) -> "Message":

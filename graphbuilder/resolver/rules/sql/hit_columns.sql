@@ -19,5 +19,7 @@ details TEXT,
 -- The record that the remedy names, or else the mended field itself, in line notation.
 suggested BIGINT,
 suggestion TEXT,
+-- Not reported, since another hit stands for it.
+is_folded BOOL,
 -- Exempts one hit of a rule that casts doubt.
 casts_no_doubt BOOL

@@ -1,0 +1,29 @@
+WITH lost AS MATERIALIZED (
+    SELECT node, link, key, strict_key, entity, candidates FROM live_links
+    WHERE identifier IS NULL AND candidates > 1
+), owners AS (
+    SELECT h.key, h.strict_key, r.entity, min(id, 5) AS ids
+    FROM headings h SEMI JOIN lost USING (key) JOIN records r USING (node)
+    WHERE h.role = 'authorized' AND r.type = 'authority' GROUP BY ALL
+), contested AS MATERIALIZED (
+    SELECT node, link, candidates, unnest(contested) AS key FROM live_links
+), claimants AS (
+    SELECT key, min(id, 5) AS ids FROM (
+        SELECT key, id FROM identifiers SEMI JOIN contested USING (key) JOIN records USING (node)
+        UNION
+        SELECT regexp_replace(id, '\([^)]*\)', '') AS key, id FROM records
+        WHERE agency NOT NULL AND regexp_matches(id, '^(bib:)?\(')
+    ) GROUP BY key
+), fitting AS (
+    SELECT node, link, candidates, ids, 'finding' AS message
+    FROM lost JOIN owners USING (key, entity)
+    WHERE coalesce(lost.strict_key = owners.strict_key, true)
+    UNION ALL
+    SELECT node, link, candidates, ids, 'identifier' FROM contested JOIN claimants USING (key)
+), named AS (
+    SELECT node, link, candidates, message, list_sort(list_distinct(flatten(list(ids))))[:5] AS ids
+    FROM fitting GROUP BY ALL
+)
+SELECT node, link, message,
+    json_object('count', candidates, 'ids', if(candidates > 5, list_append(ids, '...'), ids)) AS details
+FROM named
