@@ -3,6 +3,7 @@
 import gzip
 import random
 import subprocess
+from collections import Counter
 
 import pytest
 from helpers import SAMPLES, found, parse, program, serialise, shared, stored
@@ -160,7 +161,7 @@ def test_what_a_record_cannot_hold_is_left_and_reported(file, tmp_path):
     full = parse("001 b\n200 #1$aB\n" + f"810 ##$a{'x' * 9975}\n" * 10)
     latin = serialise(parse("001 c\n200 #1$aRené Célérier à l'été"), "ISO 2709", "iso5426")
     paths = [
-        file("001 a\n200 #1$aТолстой\n500 #1$3b$aB\n500 #1$3c$aC", "a"),
+        file("001 a\n200 #1$aТолстой\n500 #1$3b$aB\n500 #1$3c$aRené Célérier à l'été", "a"),
         file(serialise(full, "ISO 2709"), "b"),
         file(gzip.compress(latin), "c.gz"),
     ]
@@ -242,9 +243,10 @@ def test_deleted_reciprocals_are_found_exactly_and_restored(file, tmp_path, dial
 def test_idref(idref, tmp_path):
     once, twice = tmp_path / "once.xml", tmp_path / "twice.xml"
     changes = graphbuilder.fix(shared("data/unimarc/idref-859.xml"), once)
-    assert [change.action for change in changes] == ["added"] * 103
-    assert found(graphbuilder.load(once)) == found(idref, ignore="missing-reciprocal")
-    assert graphbuilder.fix(once, twice) == []
+    assert Counter(change.action for change in changes) == {"added": 81, "left": 22}
+    mended = {("missing-reciprocal", c.other, c.record) for c in changes if c.action == "added"}
+    assert found(graphbuilder.load(once)) == [f for f in found(idref) if f not in mended]
+    assert {change.action for change in graphbuilder.fix(once, twice)} == {"left"}
     assert twice.read_bytes() == once.read_bytes()
 
 

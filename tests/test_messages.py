@@ -8,6 +8,7 @@ from pathlib import Path
 
 from helpers import ROOT
 
+from graphbuilder.mender.holds import HoldKind
 from graphbuilder.resolver.rules import RULES
 from graphbuilder.vocabulary.messages import ENGLISH, Message, sentences
 
@@ -37,14 +38,18 @@ def test_each_message_gives_the_values_that_its_sentence_names():
 
 def test_no_sentence_is_left_unused():
     of_rules = {
-        rule.message(key).code for rule in RULES.values() for key in ("explanation", *rule.messages)
+        rule.message(key).code
+        for rule in RULES.values()
+        for key in ("explanation", "basis", *rule.messages)
     }
     in_sql = {
         code
         for path in (ROOT / "graphbuilder").rglob("*.sql")
         for code in re.findall(r"code: '([\w.-]+)'", path.read_text("utf-8"))
     }
-    assert set(SENTENCES) == {code for code, _ in messages_in_the_source()} | of_rules | in_sql
+    assert set(SENTENCES) == {code for code, _ in messages_in_the_source()} | of_rules | in_sql | {
+        f"hold.summary.{kind}" for kind in HoldKind
+    }
 
 
 def test_a_message_survives_storage_and_its_values_stay_text():

@@ -293,11 +293,8 @@ def test_links_that_leave_the_file_matches_phrases_and_notes(load):
     assert {str(uri) for uri in graph.objects(concept, SKOS.exactMatch | SKOS.closeMatch)} == {
         "https://isni.org/isni/0000000121358464", "http://x.example/a", "http://catalogue.bnf.fr/ark:/12148/cb13876179d",
     }  # fmt: skip
-    assert (concept, term("rel:narrowerName"), known) in graph and (
-        None,
-        SKOS.narrower,
-        None,
-    ) not in graph
+    assert (concept + "#thing", term("rel:leader"), known + "#thing") in graph
+    assert (None, SKOS.narrower, None) not in graph
     assert graph.value(graph.value(concept, SKOS.broader), RDFS.label) == Literal("Nameless")
     assert graph.value(graph.value(None, RDF.object, known), RDFS.comment) == Literal("Dirigé par")
     assert {str(text) for text in graph.objects() if str(text) in ("Public", "Private")} == {

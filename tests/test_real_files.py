@@ -87,7 +87,8 @@ def test_idref_resolution(idref):
     )
     assert dict(ways) == {"identifier": 544, "heading": 8, "outside": 559, "no match": 110}
     rules = Counter(finding.rule for finding in graphbuilder.check(idref))
-    assert rules["wrong-reciprocal"] == rules["invalid-code"] == rules["kind-mismatch"] == 0
+    assert (rules["missing-reciprocal"], rules["wrong-reciprocal"]) == (103, 0)
+    assert (rules["invalid-code"], rules["kind-mismatch"]) == (0, 24)
     assert rows(
         idref,
         "SELECT count(*) FROM links JOIN records USING (node) WHERE id = '083488227' AND heading_match NOT NULL AND target IS NULL",

@@ -31,16 +31,25 @@ def listed(table):
     return [(position, code) for position, codes in table.items() for code in codes]
 
 
+def tags_for(position, codes):
+    """The last digits of the tags at both ends, of kinds between which the codes can hold."""
+    if position == 0:
+        return "00 #1" if set(codes) & set("ijkm") else "10 02"
+    if position == 3:
+        return "00 #1" if set(codes) & set("cdeghj") else "10 02"
+    return {2: "30 ##", 4: "00 #1", 5: "15 ##", 6: "30 ##"}[position]
+
+
 def file_of(cases):
     """Two records for each case; `back` is None for no link back, and "" for an uncoded one."""
     text = ""
     for number, (position, code, back) in enumerate(cases):
-        text += f"001 a{number:03}\n200 #1$aA{number}\n500 #1$3b{number:03}$5{'x' * position}{code}$aB{number}\n\n"
-        text += f"001 b{number:03}\n200 #1$aB{number}\n"
+        tag, filler = tags_for(position, code + (back or "")), "$5" + "x" * position
+        text += f"001 a{number:03}\n2{tag}$aA{number}\n"
+        text += f"5{tag}$3b{number:03}{filler}{code}$aB{number}\n\n"
+        text += f"001 b{number:03}\n2{tag}$aB{number}\n"
         if back is not None:
-            text += (
-                f"500 #1$3a{number:03}{'$5' + 'x' * position + back if back else ''}$aA{number}\n"
-            )
+            text += f"5{tag}$3a{number:03}{filler + back if back else ''}$aA{number}\n"
         text += "\n"
     return text
 
@@ -73,7 +82,11 @@ def test_every_other_code_of_the_position_is_a_wrong_answer(load):
     cases = sorted(
         (n, a, b) for n, a in codes for m, b in codes if m == n and (n, a, b) not in DIRECTED
     )
-    assert found(load(file_of(cases)), select="reciprocity") == each("wrong-reciprocal", cases)
+    # Where one of the two codes cannot hold, the finding is made from the other side.
+    findings = found(load(file_of(cases)), select="reciprocity")
+    assert sorted((rule, *sorted(ends)) for rule, *ends in findings) == each(
+        "wrong-reciprocal", cases
+    )
 
 
 @pytest.mark.parametrize("back", ["", "z"])

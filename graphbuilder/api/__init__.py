@@ -12,7 +12,17 @@ from graphbuilder.api.choices import (
 from graphbuilder.api.fixing import default_log, fix
 from graphbuilder.api.graph import Graph
 from graphbuilder.api.nodes import Node
-from graphbuilder.api.verbs import BUILT, build, check, export, load, references, report, show
+from graphbuilder.api.verbs import (
+    BUILT,
+    build,
+    check,
+    export,
+    learn,
+    load,
+    references,
+    report,
+    show,
+)
 from graphbuilder.renderer.findings.changes import Change, describe_changes
 from graphbuilder.renderer.findings.findings import Finding
 from graphbuilder.renderer.pages import page_templates
@@ -32,6 +42,7 @@ __all__ = [
     "effective_base_uri",
     "export",
     "fix",
+    "learn",
     "load",
     "output_format",
     "output_formats",

@@ -14,6 +14,7 @@ from graphbuilder.renderer.displays.entries import open_displays
 from graphbuilder.renderer.displays.references import record_display
 from graphbuilder.renderer.findings.baseline import read_baseline
 from graphbuilder.renderer.findings.findings import Finding, Findings, Summary
+from graphbuilder.renderer.learned import learned_profile
 from graphbuilder.renderer.rdf.writer import RdfOptions, open_linked_data
 from graphbuilder.resolver.check import Check
 from graphbuilder.resolver.lookups import require_nodes
@@ -86,6 +87,17 @@ def report(
 
 
 @public
+def learn(graph: Graph, output: Destination | None = None) -> str:
+    """The file's practice, as the text of a profile; with `output`, it is written there too."""
+    loaded = opened(graph)
+    text = learned_profile(loaded.store)
+    if output:
+        refuse_inputs([output], loaded.paths)
+        _write_text([text], output)
+    return text
+
+
+@public
 def show(
     graph: Graph,
     id: str | None = None,
@@ -114,10 +126,10 @@ def references(
     write, loaded = formats.REFERENCES.writer(format, output), opened(graph)
     refuse_inputs([output], loaded.paths)
     with open_displays(loaded.store, language) as displays:
-        _write_list(write(displays), output)
+        _write_text(write(displays), output)
 
 
-def _write_list(pieces: Iterable[str], output: Destination) -> None:
+def _write_text(pieces: Iterable[str], output: Destination) -> None:
     with writing(output) as stream:
         for piece in pieces:
             stream.write(piece.encode())
@@ -164,7 +176,7 @@ def build(
         save(store, saved)
         summary = report(graph, table)
         report(graph, page)
-        _write_list(formats.REFERENCES.writer(None, listing)(displays), listing)
+        _write_text(formats.REFERENCES.writer(None, listing)(displays), listing)
         with writing(triples) as stream:
             linked_data.write(stream, formats.LINKED_DATA.writer(None, triples))
     return summary

@@ -251,6 +251,16 @@ def fix(
         return _skipped(graph)
 
 
+@graphbuilder.command(epilog="Example: graphbuilder learn samples/clean.txt -o house.toml")
+@click.option("-o", "--output", metavar="FILE.toml", help="Default: standard output.")
+@options.reading
+def learn(output: str | None, **reading: Any) -> int:
+    """Write the file's practice as a profile, to edit and to use on extracts."""
+    with _graph(reading) as graph, _writing(output) as target:
+        library.learn(graph, target)
+        return _skipped(graph)
+
+
 @graphbuilder.command(epilog="Example: graphbuilder serve samples/faulty.txt --port 8080")
 @click.option(
     "--port",

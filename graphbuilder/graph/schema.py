@@ -62,6 +62,11 @@ class NoteType(StrEnum):
     DELETION = "deletion"
 
 
+class Gender(StrEnum):
+    WOMAN = "woman"
+    MAN = "man"
+
+
 class FaultKind(StrEnum):
     """The faults that only the loader can see. Each is reported by the rule of the same name."""
 
@@ -189,6 +194,7 @@ RECORDS = Table(
     Column("start", Type.BIGINT, "Its offset in its file, in bytes"),
     Column("agency", Type.TEXT, "The agency whose number its 001 is"),
     Column("compared_in", Type.TEXT, "Its subject system, unless its heading is a name"),
+    Column("gender", Gender, "A person's, since a phrase may depend on it"),
     Column("harvested_as", Type.TEXT, "The identifier in its OAI-PMH header", temporary=True),
 )
 MARC = Table(
@@ -200,7 +206,11 @@ MARC = Table(
     Column("fields", Type.TEXT, "Its fields, with ISO 2709's separators"),
 )
 HEADINGS = Table(
-    "headings", "A form of a record's heading", *_as_a_heading(HeadingRole), _STRICT_KEY
+    "headings",
+    "A form of a record's heading",
+    *_as_a_heading(HeadingRole),
+    _STRICT_KEY,
+    Column("source_field", Type.TEXT, "The whole field, if it is the record's first heading"),
 )
 LINKS = Table(
     "links",
@@ -236,6 +246,10 @@ LINKS = Table(
         "Its identifier's spellings, if several records claim it",
         derived=True,
     ),
+    Column("wording", Type.TEXT, "The subfields of its phrase or designator"),
+    Column("words", Type.TEXT, "That phrase or designator, folded"),
+    Column("control", Type.TEXT, "Its `$5` or `$w`, as written"),
+    Column("restriction", Type.TEXT, "What that says of its use and its display"),
     Column("lookups", Type.TEXTS, "The spellings to look for, the best first", temporary=True),
 )
 NOTES = Table(

@@ -1,10 +1,11 @@
 """A graph: the tables of the schema in a database, whether just read or saved earlier."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any, TypeVar
 
 from graphbuilder.errors import GraphbuilderError
 from graphbuilder.graph.database import Database, Scope
@@ -16,6 +17,7 @@ from graphbuilder.marc.record import FIELD_END, Record
 from graphbuilder.vocabulary.messages import Message
 
 _LAST_NODE = 1 << 62
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,14 @@ class Store(Scope):
         super().__init__(database, schemas)
         self.settings = settings
         self.steps = Runner(self, settings)
+        self._kept: dict[object, Any] = {}
+
+    def kept(self, key: object, make: Callable[[], Value]) -> Value:
+        """A Python value that is worked out from the graph once."""
+        if key not in self._kept:
+            self._kept.setdefault(key, make())
+        value: Value = self._kept[key]
+        return value
 
     def extended(self, step: Step) -> "Store":
         """The graph that has a step's tables too."""

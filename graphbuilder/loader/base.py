@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
-from graphbuilder.graph.schema import CHUNK_BITS, HeadingRole, LinkRole
+from graphbuilder.graph.schema import CHUNK_BITS, Gender, HeadingRole, LinkRole
 from graphbuilder.loader.draft import Draft, FirstHeading, Identity, Pairs
 from graphbuilder.loader.fields import FieldReader, Interpretation
-from graphbuilder.loader.folding import fold_all
+from graphbuilder.loader.folding import fold, fold_all
 from graphbuilder.loader.headings import Punctuator
 from graphbuilder.loader.identifiers import Identifiers
 from graphbuilder.loader.marc21.control import Marc21Control
@@ -66,6 +66,7 @@ class Loader(ABC):
         self._heading_block = next(
             digit for digit, role in self.blocks.items() if role is HeadingRole.AUTHORIZED
         )
+        self._phrases = {fold(phrase): name for phrase, name in profile.phrases.items()}
         self._handlers = _Handlers(self.handler)
 
     @abstractmethod
@@ -84,6 +85,10 @@ class Loader(ABC):
         self, role: Role, tag: str, kind: str, pairs: Pairs, draft: Draft
     ) -> Interpretation:
         """What a field's control subfields say."""
+
+    @abstractmethod
+    def wording(self, tag: str, pairs: Pairs) -> Pairs:
+        """The subfields that put a link's relation into words."""
 
     @abstractmethod
     def targets(self, pairs: Pairs, role: Role) -> list[str]:
@@ -146,6 +151,7 @@ class Loader(ABC):
                 updated=record.first("005"),
                 harvested_as=record.harvested_as,
                 agency=identity.agency,
+                gender=self.gender(record),
                 compared_in=identity.system and _subject_system(identity, heading),
                 source=location.source,
                 start=location.start,
@@ -164,6 +170,13 @@ class Loader(ABC):
 
     def headless(self, draft: Draft) -> FirstHeading:
         return FirstHeading("other", "other", False, None, None, "")
+
+    def gender(self, record: Record) -> Gender | None:
+        return None
+
+    def tied_relation(self, phrase: str) -> str | None:
+        """The relation that the profile ties to a phrase, whatever follows it in brackets."""
+        return self._phrases.get(fold(phrase.partition("(")[0])) if self._phrases else None
 
     def agency(self, record: Record) -> str | None:
         """Whose number the 001 is, where the dialect can say."""
@@ -200,6 +213,7 @@ class Loader(ABC):
             draft.heading = FirstHeading(
                 kind, plan.entity, subdivided, tag, index, row.text, row.filing
             )
+            row.source_field = data
             draft.context = draft.context, kind, subdivided
 
     def add_parallel(self, draft: Draft, index: int, tag: str, data: str) -> None:

@@ -64,6 +64,10 @@ class LinkCoding(NamedTuple):
     system: str | None = None
     relators: Sequence[str] = ()
     subdivided: bool = False
+    wording: str = ""
+    words: str = ""
+    control: str = ""
+    restriction: str = ""
 
 
 class RecordRow(_Row):
@@ -87,6 +91,7 @@ class RecordRow(_Row):
     harvested_as: str | None
     agency: str | None
     compared_in: str | None
+    gender: schema.Gender | None
     source: int
     start: int
     length: int
@@ -108,6 +113,7 @@ class HeadingRow(_Row):
     coding: FieldCoding
     #: Its subfields with their delimiters, where those count. The column holds them folded.
     strict_key: str | None = None
+    source_field: str | None = None
 
 
 class LinkRow(_Row):
@@ -228,6 +234,8 @@ def to_arrow(name: str, rows: Sequence[object]) -> "pa.Table":
         cells["key"] = _Cells(fold_all(cells[_FOLDED[name]].values))
     if "strict_key" in cells:
         cells["strict_key"] = _Cells(fold_strictly(cells["strict_key"].values))
+    if name == "links":  # a link has its whole field as `data`
+        del cells["source_field"]
     _require_columns(_TABLES[name], set(cells))
     arrays = {}
     for column in _TABLES[name].loaded:

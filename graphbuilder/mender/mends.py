@@ -1,39 +1,48 @@
-"""The field that would mend a finding. `check` prints it, and `fix` writes it."""
+"""The field that would mend a finding, and whether `fix` may write it unasked."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 from graphbuilder.graph.schema import LinkRole
-from graphbuilder.graph.store import Store, StoredRecord
-from graphbuilder.marc.record import RawField, Record
-from graphbuilder.mender.writers.base import CannotWriteError, Example, TracingWriter
+from graphbuilder.graph.store import Store
+from graphbuilder.marc.record import RawField, Record, subfields
+from graphbuilder.mender.answers import Answerer, Question
+from graphbuilder.mender.forms import FormEvidence, as_form, count_form
+from graphbuilder.mender.holds import Hold, HoldKind
+from graphbuilder.mender.writers.base import CannotWriteError, TracingWriter
 from graphbuilder.mender.writers.marc21 import Marc21Writer
 from graphbuilder.mender.writers.unimarc import UnimarcWriter
-from graphbuilder.resolver.hits import Hit, HitRecord
-from graphbuilder.resolver.rules.rule import Remedy
+from graphbuilder.resolver.hits import Hit, HitLink, HitRecord
+from graphbuilder.resolver.practice import Habit, Practice
+from graphbuilder.resolver.rules import RULES
+from graphbuilder.resolver.rules.rule import Fixing, Remedy
+from graphbuilder.vocabulary.forms import LinkForm
 from graphbuilder.vocabulary.headings import MARC21, UNIMARC
 from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.profiles import Profile
 
 _WRITERS: dict[str, type[TracingWriter]] = {UNIMARC: UnimarcWriter, MARC21: Marc21Writer}
-# By identifier, so that the order of the records decides nothing.
-_EXAMPLES = """
-    SELECT data, leader, tags, fields FROM (
-        SELECT id, link, data, target FROM links JOIN records USING (node)
-        WHERE role = 'tracing' AND target IS NOT NULL AND profile = ?
-        ORDER BY resolution NOT IN ('identifier', 'alias'), id, link LIMIT 200
-    ) JOIN marc ON marc.node = target ORDER BY id, link"""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Mend:
-    """A change to one record: a new field when `index` is None, or else a change to that one."""
+    """A change to one record: to the link `old`, or with None a new field."""
 
-    index: int | None
-    before: RawField
+    old: HitLink | None
+    #: Makes the field from what it is by then, since one field may be mended twice.
     make: Callable[[RawField], RawField]
-    #: Why a cataloguer must confirm it, when it is not the only right answer.
-    doubt: Message | None = None
+    basis: list[Message]
+    #: Why a cataloguer must confirm it, the gravest first.
+    holds: list[Hold] = field(default_factory=list)
+
+    @property
+    def full_basis(self) -> tuple[Message, ...]:
+        return (*self.basis, *(hold.reason for hold in self.holds))
+
+    @property
+    def suggestion(self) -> RawField:
+        return self.make(self.old.field if self.old else RawField("", ""))
 
 
 def record_to_edit(hit: Hit) -> HitRecord | None:
@@ -41,69 +50,177 @@ def record_to_edit(hit: Hit) -> HitRecord | None:
     return hit.target if remedy and remedy.edits_target else hit.record
 
 
-class Mender:
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self._profiles = store.settings.profiles
-        self._writers: dict[str, TracingWriter] = {}
+def is_automatic(hit: Hit, mend: Mend) -> bool:
+    return hit.rule.fixing is not Fixing.NEVER and not mend.holds
 
-    def _writer(self, name: str) -> TracingWriter:
-        if name not in self._writers:
-            examples = [
-                Example(data, StoredRecord(leader, tags, fields).parsed())
-                for data, leader, tags, fields in self._store.rows(_EXAMPLES, name)
-            ]
-            profile = self._profiles[name]
-            self._writers[name] = _WRITERS[profile.dialect](profile, examples)
-        return self._writers[name]
+
+def describe_habit(habit: Habit) -> Message:
+    name = Message("basis.phrase", phrase=habit.name)
+    if habit.kinds:
+        here, _, there = habit.kinds.partition(">")
+        name = Message("basis.between", name=name, here=here, there=there)
+    if habit.count is None:
+        return Message("hold.declared-habit", name=name)
+    return Message("hold.habit", name=name, answered=habit.count.answered, links=habit.count.links)
+
+
+class House:
+    """How the records of one profile are written. Each part is counted when first needed."""
+
+    def __init__(self, store: Store, profile: Profile) -> None:
+        self._store, self.profile = store, profile
+
+    @cached_property
+    def practice(self) -> Practice:
+        return Practice(self._store, self.profile)
+
+    @cached_property
+    def form_evidence(self) -> FormEvidence:
+        plain = _WRITERS[self.profile.dialect](self.profile, LinkForm())
+        return count_form(self._store, self.practice, plain)
+
+    @cached_property
+    def writer(self) -> TracingWriter:
+        form = self.profile.link_form.over(as_form(self.form_evidence))
+        return _WRITERS[self.profile.dialect](self.profile, form)
+
+    @cached_property
+    def answerer(self) -> Answerer:
+        return Answerer(self.practice, self.writer)
+
+
+def houses(store: Store) -> dict[str, House]:
+    """One for each profile, kept with the graph."""
+    return store.kept(
+        houses, lambda: {name: House(store, each) for name, each in store.settings.profiles.items()}
+    )
+
+
+class Mender:
+    def __init__(self, store: Store, mending: Collection[str] = ()) -> None:
+        """`mending` are the rules whose remedies are being written as well."""
+        self._houses = houses(store)
+        self._mending = mending
 
     def mend(self, hit: Hit) -> Mend:
         """Raises CannotWriteError when there is no field to suggest."""
         remedy, link, edited = hit.rule.remedy, hit.link, record_to_edit(hit)
-        if not (remedy and link and edited and hit.suggested and hit.suggested_marc):
+        if not (remedy and link and edited and hit.record and hit.suggested and hit.suggested_marc):
             raise CannotWriteError(Message("mend.no-sure-record"))
         if link.role in (LinkRole.ENTRY, LinkRole.ACCESS):
             raise CannotWriteError(Message("mend.bibliographic"))
-        writer = self._writer(edited.profile)
-        if self._profiles[hit.suggested.profile].dialect != writer.profile.dialect:
+        if hit.would_duplicate:
+            raise CannotWriteError(Message("mend.would-duplicate", id=hit.suggested.id))
+        house = self._houses[edited.profile]
+        if self._houses[hit.suggested.profile].profile.dialect != house.profile.dialect:
             raise CannotWriteError(Message("mend.other-dialect"))
-        named, index = hit.suggested_marc.parsed(), hit.suggested.heading_field
-        if index is None:
+        if hit.suggested_heading is None:
             raise CannotWriteError(Message("mend.no-heading", id=hit.suggested.id))
+        named = _Named(
+            house.writer, hit.suggested_marc.parsed(), hit.suggested_heading, edited.kind
+        )
         if not remedy.edits_target:
-            make = partial(_corrected, writer, remedy, named, index, edited.kind)
-            return Mend(link.index, link.field, make)
-        names, doubt = _inverses(hit.codes_at_fault, writer)
-        if remedy is Remedy.SHARPEN_ANSWER and hit.answer:
-            sharpen = partial(writer.sharpened, names=names, like=link.data)
-            return Mend(hit.answer.index, hit.answer.field, sharpen, doubt)
-        new = writer.new_link(named, index, edited.kind, names, link.data)
-        return Mend(None, new, lambda field: field, doubt)
+            mend = Mend(link, named.correction(remedy), [hit.rule.message("basis")])
+        elif remedy is Remedy.ADD_ANSWER and hit.answer:
+            reason = Message("hold.stale-answer", id=edited.id, text=hit.answer.text)
+            hold = Hold(HoldKind.STALE_ANSWER, reason)
+            mend = Mend(hit.answer, named.redirected, [hit.rule.message("basis")], [hold])
+        else:
+            mend = _answering(hit, link, edited, house, named)
+            if remedy is Remedy.ADD_ANSWER:
+                mend.holds += self._habit(link, hit.record, edited)
+        mend.holds[:0] = self._doubts(hit)
+        return mend
+
+    def _doubts(self, hit: Hit) -> Iterator[Hold]:
+        for record, link in ((hit.record, hit.link), (hit.target, hit.answer)):
+            for name in link.doubts if link else ():
+                is_lifted = (
+                    name in (hit.rule_name, *self._mending) and RULES[name].remedy_lifts_doubt
+                )
+                if record and not is_lifted:
+                    yield Hold(HoldKind.DOUBT, Message("hold.doubt", id=record.id, rule=name))
+
+    def _habit(self, link: HitLink, record: HitRecord, target: HitRecord) -> list[Hold]:
+        practice = self._houses[record.profile].practice
+        habit = practice.habit(link.sort.subject, f"{record.entity}>{target.entity}")
+        return [Hold(HoldKind.HABIT, describe_habit(habit))] if habit else []
 
 
-def _corrected(
-    writer: TracingWriter, remedy: Remedy, named: Record, index: int, kind: str, field: RawField
-) -> RawField:
-    if remedy is Remedy.IDENTIFY:
-        return writer.identified(field, named)
-    field = writer.refreshed(field, named, index, kind)
-    if remedy is Remedy.REDIRECT and writer.identifiers_of(named):
-        return writer.identified(field, named)
-    return field
+@dataclass(frozen=True)
+class _Named:
+    """The record that a mend names, and how a record of some kind traces it."""
+
+    writer: TracingWriter
+    record: Record
+    heading_field: int
+    holder_kind: str
+
+    def correction(self, remedy: Remedy) -> Callable[[RawField], RawField]:
+        corrections = {
+            Remedy.IDENTIFY: self.identified,
+            Remedy.REFRESH: self.refreshed,
+            Remedy.REDIRECT: self.redirected,
+        }
+        return corrections[remedy]
+
+    def identified(self, field: RawField) -> RawField:
+        return self.writer.identified(field, self.record)
+
+    def refreshed(self, field: RawField) -> RawField:
+        return self.writer.refreshed(field, self.record, self.heading_field, self.holder_kind)
+
+    def redirected(self, field: RawField) -> RawField:
+        writer, field = self.writer, self.refreshed(field)
+        has_identifier = writer.loader.targets(subfields(field.data), LinkRole.TRACING)
+        if has_identifier and not writer.identifiers_of(self.record, insist=True):
+            return writer.replaced(field, [], writer.identifier_codes)
+        return (
+            self.identified(field)
+            if has_identifier or writer.identifiers_of(self.record)
+            else field
+        )
+
+    def new_link(self, coding: list[tuple[str, str]]) -> RawField:
+        return self.writer.new_link(self.record, self.heading_field, self.holder_kind, coding)
 
 
-def _inverses(coded: list[str], writer: TracingWriter) -> tuple[list[str], Message | None]:
-    profile, names, doubt = writer.profile, [], None
-    for name in coded:
-        if name not in profile.table:
-            raise CannotWriteError(
-                Message("mend.unknown-relation", profile=profile.name, name=name)
-            )
-        options = [option for option in profile.inverses_of(name) if writer.can_code(option)]
-        if len(options) > 1:
-            labels = [Message("mend.quoted", text=profile.table[each].label) for each in options]
-            doubt = Message("mend.several-inverses", options=labels)
-        elif not options and profile.expects(name) == "inverse":
-            raise CannotWriteError(Message("mend.no-code", name=name))
-        names += options[:1]
-    return names, doubt
+def _answering(hit: Hit, link: HitLink, target: HitRecord, house: House, named: _Named) -> Mend:
+    """The mend that gives the target a link back, or puts its link back right."""
+    remedy, writer = hit.rule.remedy, house.writer
+    answer = house.answerer.answer(
+        Question(
+            link.sort,
+            tuple(name for name in link.sort.coded if name in hit.codes_at_fault),
+            target.entity,
+            target.gender,
+            target.has_reference_note,
+        )
+    )
+    coding, basis = answer.coding, list(answer.basis)
+    holds = list(filter(None, (answer.wording_hold, answer.control_hold)))
+    if hit.third:
+        third = Message.from_json(hit.third)
+        reason = Message("hold.way-round", third=third)
+        if hit.peers and writer.can_code(hit.peers):
+            label = house.profile.table[hit.peers].label
+            coding, basis = house.answerer.stating(hit.peers, link.sort), []
+            reason = Message("hold.peers", third=third, relation=label)
+        holds.insert(0, Hold(HoldKind.CONTRADICTION, reason))
+    if remedy is Remedy.SHARPEN_ANSWER and hit.answer:
+        if house.profile.dialect == UNIMARC:  # only the codes are written
+            holds = [hold for hold in holds if hold is not answer.wording_hold]
+        if hit.answer.sort.words:
+            reason = Message("hold.answer-has-phrase", phrase=hit.answer.sort.phrase)
+            holds.append(Hold(HoldKind.CHOICE, reason))
+        return Mend(hit.answer, partial(writer.sharpened, coding=coding), basis, holds)
+    if remedy is Remedy.REWORD_ANSWER and hit.answer:
+        # A sound code stays, since it may say what the phrase does not.
+        has_sound_code = hit.answer.sort.control and not hit.answer.doubts
+        new = answer.wording if has_sound_code and house.profile.dialect == UNIMARC else coding
+        old = "".join(code for code, _ in (*new, *subfields(hit.answer.sort.wording)))
+        if new is coding:
+            old += writer.control_code
+        return Mend(hit.answer, partial(writer.replaced, new=new, without=old), basis, holds)
+    field = named.new_link(coding)
+    return Mend(hit.answer, lambda _: field, basis, holds)

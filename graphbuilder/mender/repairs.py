@@ -7,15 +7,16 @@ from dataclasses import replace
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.graph.store import Store
 from graphbuilder.marc.record import RawField
+from graphbuilder.mender.holds import HoldKind
 from graphbuilder.mender.mends import Mend, Mender, record_to_edit
 from graphbuilder.mender.revisions import Action, Outcome, Repair
 from graphbuilder.mender.writers.base import CannotWriteError
 from graphbuilder.resolver.check import Check
-from graphbuilder.resolver.doubts import DOUBTS
-from graphbuilder.resolver.hits import Hit
+from graphbuilder.resolver.hits import Hit, HitLink
 from graphbuilder.resolver.rules import FAMILIES, RULES, named_rules
 from graphbuilder.resolver.rules.rule import Fixing, Remedy
 from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.profiles import Severity
 
 
 def rules_to_mend(select: Iterable[str], ignore: Iterable[str]) -> set[str]:
@@ -28,61 +29,74 @@ def rules_to_mend(select: Iterable[str], ignore: Iterable[str]) -> set[str]:
     return (usual | named_rules(names) & set(mendable)) - named_rules(ignore)
 
 
-def plan_repairs(store: Store, rules: set[str]) -> dict[int, Repair]:
+def plan_repairs(
+    store: Store, rules: set[str], *, override_practice: bool = False
+) -> dict[int, Repair]:
     """The repairs, by node."""
     if not rules:
         return {}
     with ExitStack() as stack:
         for name, rule in RULES.items():
-            if name in rules and rule.foresight:
+            if name in rules and rule.foresight and not _is_off(store, name):
                 store = stack.enter_context(store.variant(rule.foresight))
-        planner = _Planner(store)
+        planner = _Planner(store, rules, override_practice=override_practice)
         for hit in Check(store, rules).hits():
             planner.add(hit)
         return planner.repairs
 
 
+def _is_off(store: Store, rule: str, profile: str | None = None) -> bool:
+    """Whether a profile turns a rule off; with None, whether any does."""
+    return any(
+        each.severities.get(rule) == Severity.OFF
+        for name, each in store.settings.profiles.items()
+        if profile in (None, name)
+    )
+
+
 class _Planner:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, rules: set[str], *, override_practice: bool) -> None:
         self.repairs: dict[int, Repair] = {}
-        self._mender = Mender(store)
-        doubts = store.steps.using(DOUBTS).stream("SELECT node, field, rule FROM doubts")
-        self._doubts = {(node, index): rule for node, index, rule in doubts}
+        self._store = store
+        self._mender = Mender(store, [name for name in rules if not _is_off(store, name)])
+        self._lifted = {HoldKind.HABIT} if override_practice else set()
 
     def add(self, hit: Hit) -> None:
         edited = record_to_edit(hit)
         other = hit.record if edited is hit.target else hit.target
-        assert edited and other  # every rule that fix mends is about a resolved link
+        assert edited and other and hit.record  # every rule that fix mends is about a resolved link
+        if _is_off(self._store, hit.rule_name, hit.record.profile):
+            return
         repair = self.repairs.setdefault(edited.node, Repair())
-        outcome = Outcome(Action.LEFT, hit.rule_name, edited.id, edited.heading, other.id)
+        outcome = Outcome(
+            Action.LEFT, hit.rule_name, edited.id, edited.heading, other.id, id=hit.id,
+            basis=(hit.rule.message("basis"),),
+        )  # fmt: skip
         try:
-            self._require_sound_links(hit)
             mend = self._mender.mend(hit)
-            if reason := mend.doubt or hit.rule.left_by_fix.get(hit.message_key):
-                raise CannotWriteError(reason)
-            if mend.index is not None:
-                before, after = _change(hit, mend, mend.index, repair)
+            outcome = replace(outcome, basis=mend.full_basis)
+            if holds := [hold for hold in mend.holds if hold.kind not in self._lifted]:
+                before = mend.old.field if mend.old else None
+                outcome = replace(outcome, before=before, after=mend.suggestion, hold=holds[0].kind)
+                raise CannotWriteError(holds[0].reason)
+            if mend.old:
+                before, after = _change(hit, mend, mend.old, repair)
                 repair.log.append(
                     replace(outcome, action=Action.CHANGED, before=before, after=after)
                 )
-            elif mend.before not in repair.added:
-                repair.added.append(mend.before)
-                repair.log.append(replace(outcome, action=Action.ADDED, after=mend.before))
+            elif (new := mend.suggestion) not in repair.added:
+                repair.added.append(new)
+                repair.log.append(replace(outcome, action=Action.ADDED, after=new))
         except CannotWriteError as error:
             repair.log.append(replace(outcome, reason=error.message))
 
-    def _require_sound_links(self, hit: Hit) -> None:
-        for record, link in ((hit.record, hit.link), (hit.target, hit.answer)):
-            if record and link and (rule := self._doubts.get((record.node, link.index))):
-                raise CannotWriteError(Message("mend.link-at-fault", id=record.id, rule=rule))
 
-
-def _change(hit: Hit, mend: Mend, index: int, repair: Repair) -> tuple[RawField, RawField]:
-    if hit.rule.remedy is Remedy.SHARPEN_ANSWER and index in repair.changed:
+def _change(hit: Hit, mend: Mend, old: HitLink, repair: Repair) -> tuple[RawField, RawField]:
+    if hit.rule.remedy is Remedy.SHARPEN_ANSWER and old.index in repair.changed:
         raise CannotWriteError(Message("mend.answer-taken"))
-    before = repair.changed.get(index, mend.before)
+    before = repair.changed.get(old.index, old.field)
     after = mend.make(before)
     if after == before:
         raise CannotWriteError(Message("mend.no-change"))
-    repair.changed[index] = after
+    repair.changed[old.index] = after
     return before, after

@@ -35,6 +35,8 @@ class Outcome:
     basis: tuple[Message, ...] = ()
     #: What else the mend changed in the record, beside its 005 and its status.
     also: Message | None = None
+    #: The kind of reason for which a mend that is known was not written.
+    hold: str = ""
 
 
 @dataclass

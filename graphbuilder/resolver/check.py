@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from graphbuilder.graph.sql import literal, read_sql
 from graphbuilder.graph.store import Store
+from graphbuilder.resolver.doubts import DOUBTS
 from graphbuilder.resolver.hits import Hit
 from graphbuilder.resolver.rules import RULES, named_rules
 from graphbuilder.resolver.rules.rule import Rule
@@ -46,7 +47,7 @@ class Check:
             if name in (self._asked_for or RULES) and name not in ignored
             if any(self.severity(rule, profile) != Severity.OFF for profile in self._profiles)
         ]
-        self._scope = store.steps.using(*(rule.step for rule in chosen))
+        self._scope = store.steps.using(DOUBTS, *(rule.step for rule in chosen))
         self._looks_outside = any(rule.counted_in_extract for rule in chosen)
         counted = [rule for rule in chosen if store.settings.partial and rule.counted_in_extract]
         self.rules = [rule for rule in chosen if rule not in counted]

@@ -12,7 +12,8 @@ DOUBTS = Step(
     makes=("doubts",),
     work=f"""
         CREATE TABLE doubts AS
-        SELECT h.node, coalesce(l.field, h.field) AS field, min(rule) AS rule
+        SELECT h.node, coalesce(l.field, h.field) AS field,
+            list_sort(string_split(string_agg(rule, ' '), ' ')) AS rules
         FROM ({_HITS}) h LEFT JOIN links l USING (link)
         WHERE casts_no_doubt IS NOT true GROUP BY ALL""",
 )

@@ -1,5 +1,6 @@
 """What a rule found, as data."""
 
+import hashlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import msgspec
 from graphbuilder.graph.schema import LinkRole
 from graphbuilder.graph.store import StoredRecord
 from graphbuilder.marc.record import RawField
+from graphbuilder.resolver.practice import Sort
 from graphbuilder.resolver.rules import RULES
 from graphbuilder.resolver.rules.rule import Rule
 from graphbuilder.vocabulary.messages import revived
@@ -19,9 +21,11 @@ class HitRecord:
     id: str
     heading: str
     kind: str
+    entity: str
+    gender: str | None
     profile: str
-    #: The index of the field that holds its heading.
-    heading_field: int | None
+    #: Whether it has a note that can stand in for a reference.
+    has_reference_note: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,11 +34,14 @@ class HitLink:
     tag: str
     data: str
     text: str
+    key: str
     role: LinkRole
-    coded: list[str]
+    sort: Sort
     relations: list[str]
     designator: str | None
     identifier: str | None
+    #: The rules by which it may not mean what it says.
+    doubts: list[str]
 
     @property
     def field(self) -> RawField:
@@ -60,8 +67,30 @@ class Hit:
     target: HitRecord | None
     answer: HitLink | None
     suggested: HitRecord | None
+    #: That record without its variants and links, and the index of its heading there.
     suggested_marc: StoredRecord | None
+    suggested_heading: int | None
     suggestion: str | None
+    would_duplicate: bool
+    third: str | None
+    peers: str | None
+    #: Its number among the hits that are otherwise alike.
+    occurrence: int
+
+    @property
+    def id(self) -> str:
+        """The same in any order of export, in any serialisation and in any language."""
+        link = self.link
+        parts = (
+            self.rule_name,
+            self.record and self.record.id,
+            self.target.id if self.target else link and link.identifier,
+            self.field.tag,
+            link and (link.key, link.sort.words, link.sort.coded),
+            "".join((self.field_data or "").split()),
+            self.occurrence,
+        )
+        return hashlib.sha256(msgspec.json.encode(parts)).hexdigest()[:16]
 
     @property
     def rule(self) -> Rule:
@@ -87,12 +116,12 @@ class Hit:
     @property
     def codes_at_fault(self) -> list[str]:
         """The link's relations that are at fault, as its codes read."""
-        return self.coded or (self.link.coded if self.link else [])
+        return self.coded or (list(self.link.sort.coded) if self.link else [])
 
     @property
     def relations_at_fault(self) -> list[str]:
         """The same, as the record means them."""
         if self.link is None:
             return []
-        meant = dict(zip(self.link.coded, self.link.relations, strict=True))
+        meant = dict(zip(self.link.sort.coded, self.link.relations, strict=True))
         return [meant[name] for name in self.codes_at_fault]

@@ -2,17 +2,50 @@
 
 from graphbuilder.graph.database import Scope
 from graphbuilder.graph.settings import Settings
+from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
+from graphbuilder.vocabulary.relations import Relation
 
 
 def _define_relations(scope: Scope, settings: Settings) -> None:
+    table = settings.relations
+    used = scope.column("SELECT DISTINCT unnest(coded || relations) FROM links")
     scope.define(
         "relations",
-        "name TEXT, vague BOOL, ends TEXT[], above TEXT, below TEXT",
-        ((r.name, r.vague, r.ends, r.above, r.below) for r in settings.relations.values()),
+        "name TEXT, label TEXT, vague BOOL, inverse TEXT[], above TEXT, below TEXT,"
+        " makes_peers TEXT, ends TEXT[], holders TEXT[], never_between TEXT[]",
+        (
+            (
+                r.name,
+                r.label,
+                r.vague,
+                r.inverse,
+                r.above,
+                r.below,
+                r.makes_peers,
+                *_kinds(r, table),
+            )
+            for r in map(table.__getitem__, used)
+        ),
     )
 
 
+def _kinds(
+    relation: Relation, table: dict[str, Relation]
+) -> tuple[list[str], list[str], list[str]]:
+    """The entities that may be traced, those that may trace, and the pairs that may not."""
+    inverses = [table[name] for name in relation.inverse]
+    # Anything may have a founder or an owner, and agencies use those codes both ways round.
+    is_open = (
+        any(each.smaller_agent or not each.ends for each in inverses) or relation.smaller_agent
+    )
+    holders = [] if is_open else [entity for each in inverses for entity in each.ends]
+    barred = set.intersection(*(set(each.never_between) for each in inverses or [relation]))
+    reversed_pairs = [">".join(pair.split(">")[::-1]) for pair in barred] if inverses else []
+    return relation.ends, holders, [*relation.never_between, *sorted(reversed_pairs)]
+
+
+#: The relations that the graph's links have.
 RELATIONS = Step(name="relations", makes=("relations",), work=_define_relations)
 
 #: The links that the rules judge: a deleted record's are history.
@@ -32,3 +65,14 @@ MESSAGES = Step(
         CREATE MACRO named(heading, id) AS
             {code: 'graph.named', 'values': {heading: heading, id: id}}""",
 )
+
+#: The links whose tag or code does not fit the kinds of heading at their ends.
+MISFITS = Step(
+    name="misfits",
+    needs=(LIVE_LINKS, RELATIONS),
+    makes=("misfits",),
+    work=read_sql(__file__, "misfits"),
+)
+
+#: Macros that compare two folded headings.
+LIKENESS = Step(name="likeness", work=read_sql(__file__, "likeness"))

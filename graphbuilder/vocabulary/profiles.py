@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from graphbuilder.errors import ConfigurationError
+from graphbuilder.vocabulary.forms import LinkForm, read_link_form
 from graphbuilder.vocabulary.headings import DIALECT_NAMES, MARC21, UNIMARC, TagPattern
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.relations import RelationTable, standard_relations
@@ -28,7 +29,18 @@ BUILT_IN = (
 _OTHER_DIALECT = {"koha": "koha-marc21"}
 PLAIN = {UNIMARC: "ifla", MARC21: "marc21"}
 #: The keys that decide how links are judged, and not how records are read.
-_POLICY = ("inverses", "one_way", "two_way_only", "one_way_tags", "severities", "list_habits")
+_POLICY = (
+    "inverses",
+    "one_way",
+    "two_way_only",
+    "one_way_tags",
+    "severities",
+    "list_habits",
+    "usual_answers",
+    "answers",
+    "answered",
+    "form",
+)
 #: A tag, a subfield code, and a pattern that the whole field must hold: `035a \$9sudoc`.
 PLACE = re.compile(r"(\w{3})(\w?)(?: (.+))?")
 
@@ -82,6 +94,16 @@ class Profile:
     severities: dict[str, str] = field(default_factory=dict)
     list_habits: bool = False
 
+    phrases: dict[str, str] = field(default_factory=dict)
+    usual_answers: dict[str, str] = field(default_factory=dict)
+    answers: dict[str, str] = field(default_factory=dict)
+    answered: dict[str, bool] = field(default_factory=dict)
+    form: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def link_form(self) -> LinkForm:
+        return read_link_form(self.form, f"profile {self.name}: form")
+
     @cached_property
     def table(self) -> RelationTable:
         """The relation table, with this profile's own rows."""
@@ -109,6 +131,11 @@ class Profile:
     def inverses_of(self, name: str) -> list[str]:
         return self.inverses.get(name, self.table[name].inverse)
 
+    def has_own_inverses(self, name: str) -> bool:
+        """Whether the user, and no built-in profile, says what answers a relation."""
+        built_in = (built_in_profile(other).inverses.get(name) for other in BUILT_IN)
+        return name in self.inverses and self.inverses[name] not in built_in
+
     def settings(self) -> dict[str, Any]:
         return asdict(self)
 
@@ -121,12 +148,15 @@ class Profile:
         """For a saved graph's copy of a built-in profile, today's, with the copy's conventions."""
         if self.name not in BUILT_IN:
             return self
-        return replace(built_in_profile(self.name), **{key: getattr(self, key) for key in _POLICY})
+        conventions = {key: getattr(self, key) for key in _POLICY if key != "usual_answers"}
+        return replace(built_in_profile(self.name), **conventions)
 
     def with_policy_of(self, other: "Profile", where: str) -> "Profile":
         """This profile with another's conventions, for records that have been read already."""
         policy = {key: getattr(other, key) for key in _POLICY}
         mine, theirs = self.settings(), other.settings()
+        if not self.phrases:  # a profile saved in format 1 has none, whatever it extended
+            theirs["phrases"] = {}
         differing = [
             k for k in mine if k not in (*_POLICY, "name", "signatures") and mine[k] != theirs[k]
         ]
@@ -155,6 +185,7 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
     )
     for name in (
         *profile.codes.values(),
+        *profile.phrases.values(),
         *profile.reversed,
         *profile.one_way,
         *profile.two_way_only,
@@ -196,6 +227,7 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
             raise ConfigurationError(
                 Message("settings.profile.bad-group", where=where, pattern=form.pattern)
             ) from error
+    read_link_form(profile.form, f"{where}: form")
     return profile
 
 
@@ -225,7 +257,7 @@ def find_profile(name: str) -> Profile:
 
 
 def _settings(path: Path, seen: tuple[Path, ...] = ()) -> dict[str, Any]:
-    """A file's settings on top of those it extends: lists add up, and tables merge."""
+    """A file's settings over those it extends: lists add up, tables merge, empty ones clear."""
     if path.resolve() in seen:
         raise ConfigurationError(Message("settings.profile.extends-itself", file=path))
     own = read_table(path)
@@ -246,7 +278,7 @@ def _settings(path: Path, seen: tuple[Path, ...] = ()) -> dict[str, Any]:
         inherited = _settings(file, (*seen, path.resolve()))
     settings = inherited | {"name": path.stem} | own
     for key, value in own.items():
-        if isinstance(value, dict) and isinstance(inherited.get(key), dict):
+        if isinstance(value, dict) and value and isinstance(inherited.get(key), dict):
             settings[key] = inherited[key] | value
         elif isinstance(value, list) and value and key != "signatures":
             settings[key] = value + inherited.get(key, [])

@@ -51,6 +51,10 @@ class Relation:
     #: The established property that fits exactly, or else the one that ours specialises.
     rdf: str = ""
     rdf_parent: str = ""
+    #: Pairs of the record's entity and the traced one's, between which it cannot hold.
+    never_between: list[str] = field(default_factory=list)
+    #: What two records are to each other when both have this relation to a third.
+    makes_peers: str = ""
 
     @property
     def words(self) -> list[str]:
@@ -108,7 +112,10 @@ class RelationTable(Mapping[str, Relation]):
         require_known(
             relation.about, ("thing", "heading"), Message("settings.what.value", key="about"), where
         )
-        for name in filter(None, (*relation.inverse, *relation.accepts, relation.between_agents)):
+        for name in filter(
+            None,
+            (*relation.inverse, *relation.accepts, relation.between_agents, relation.makes_peers),
+        ):
             require_known(name, self._rows, Message("settings.what.relation"), where)
         for name in relation.inverse:
             if relation.name not in self._rows[name].inverse:

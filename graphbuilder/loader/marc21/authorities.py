@@ -8,6 +8,7 @@ from graphbuilder.loader.base import Handler, Loader
 from graphbuilder.loader.draft import Draft, Identity, Pairs
 from graphbuilder.loader.faults import Fault
 from graphbuilder.loader.fields import Interpretation
+from graphbuilder.loader.folding import fold
 from graphbuilder.loader.headings import printable
 from graphbuilder.loader.identifiers import scheme_of, standard_uri, web_uri
 from graphbuilder.loader.marc21.control import (
@@ -19,7 +20,7 @@ from graphbuilder.loader.marc21.control import (
 from graphbuilder.loader.marc21.linkage import display_order, linkage_faults
 from graphbuilder.loader.notes import Note
 from graphbuilder.loader.rows import FieldCoding, LinkCoding, Role
-from graphbuilder.marc.record import Record, subfield, subfields
+from graphbuilder.marc.record import Record, join_field, subfield, subfields
 from graphbuilder.vocabulary.codes import language_subtag, language_tag
 from graphbuilder.vocabulary.headings import kinds
 from graphbuilder.vocabulary.messages import Message
@@ -68,7 +69,7 @@ class Marc21Loader(Loader):
         "680": Note(NoteType.SCOPE),
         "682": Note(NoteType.DELETION, "a"),
     }
-    control_codes = "iw2456"
+    control_codes = "eiw2456"
     own_number_places = ("003",)
 
     def handler(self, tag: str) -> Handler | None:
@@ -155,6 +156,7 @@ class Marc21Loader(Loader):
         ):
             is_own_word = rda.designator != self.profile.table[relations[-1]].label
             designator = rda.designator if is_own_word else None
+        written = next((value for code, value in pairs if code == "w"), "")
         return Interpretation(
             FieldCoding(
                 role,
@@ -170,17 +172,33 @@ class Marc21Loader(Loader):
                 institution=printable(", ".join(control.institutions)) or None,
             ),
             LinkCoding(
-                coded, relations, names_its_maker, control.source and control.source.lower()
+                coded,
+                relations,
+                names_its_maker,
+                control.source and control.source.lower(),
+                wording=join_field("", self.wording(tag, pairs)),
+                words=fold(words or " ".join(control.relationships)),
+                control=written,
+                restriction=re.sub("[|# ]", "n", written[1:4]).rstrip("n"),
             ),
             faults,
             languages if script in (None, "Zyyy") else None,
         )
 
+    def wording(self, tag: str, pairs: Pairs) -> Pairs:
+        wording = [(code, value) for code, value in pairs if code in "i4" and value.strip()]
+        if not wording or self.punctuator.is_text(tag, "e"):
+            return wording
+        # The GND repeats the designator in $e.
+        return [(code, value) for code, value in pairs if code in "i4e" and value.strip()]
+
     def _designated(self, control: Marc21Control, coded: list[str], *, traced: bool) -> list[str]:
         """The relations that $4 states, or else $i; unknown words still make a relation."""
         table = self.profile.table
         for values in (control.relationships, control.designators):
-            names = list(filter(None, map(table.designated, values)))
+            names = list(
+                filter(None, (self.tied_relation(v) or table.designated(v) for v in values))
+            )
             if names:
                 # A $4 is often given twice, as a code and as a URI; they say one thing.
                 codes = [table.by_designator[v] for v in values if v in table.by_designator]

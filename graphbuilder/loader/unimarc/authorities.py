@@ -3,11 +3,12 @@
 from functools import lru_cache
 from itertools import takewhile
 
-from graphbuilder.graph.schema import Display, HeadingRole, LinkRole, NoteType, RecordType
+from graphbuilder.graph.schema import Display, Gender, HeadingRole, LinkRole, NoteType, RecordType
 from graphbuilder.loader.base import Handler, Loader
 from graphbuilder.loader.draft import Draft, Identity, Pairs
 from graphbuilder.loader.faults import Fault
 from graphbuilder.loader.fields import Interpretation
+from graphbuilder.loader.folding import fold
 from graphbuilder.loader.headings import printable
 from graphbuilder.loader.identifiers import standard_uri
 from graphbuilder.loader.notes import Note
@@ -18,7 +19,7 @@ from graphbuilder.loader.unimarc.control import (
     read_control,
     read_field_link,
 )
-from graphbuilder.marc.record import Record, subfield, subfields
+from graphbuilder.marc.record import Record, join_field, subfield, subfields
 from graphbuilder.vocabulary.codes import code_list, language_subtag, language_tag
 from graphbuilder.vocabulary.messages import Message
 
@@ -28,6 +29,7 @@ AGENT_OF_WORK = {
     **dict.fromkeys(("501", "511", "521"), "related-agent"),
     **dict.fromkeys(("502", "512", "522"), "contributor"),
 }
+_GENDERS = {"a": Gender.WOMAN, "b": Gender.MAN}
 _AGENTS = ("500", "510", "520")
 _NAMED_IN_HEADING = {
     "32": "expressed-work",
@@ -120,6 +122,13 @@ class UnimarcLoader(Loader):
                 names.append(AGENT_OF_WORK.get(tag, "related-agent"))
         coded, relations = self.link_meaning(names, kind, draft)
         phrase = printable(control.phrase or "") or None
+        wording = self.wording(tag, pairs)
+        words = " ".join(printable(value) for _, value in wording)
+        if role == LinkRole.TRACING and (tied := self.tied_relation(words)):
+            table = self.profile.table
+            # A code that says more than "related" or "narrower" outranks the phrase.
+            if table[coded[-1]].vague or relations[-1] == table[coded[-1]].between_agents:
+                relations[-1] = tied
         to_record = self.profile.phrase_leads_to == "record"
         return Interpretation(
             FieldCoding(
@@ -138,16 +147,31 @@ class UnimarcLoader(Loader):
                 names_agent,
                 control.source and control.source.lower(),
                 [relator.code for relator in control.relators if relator.code],
+                wording=join_field("", wording),
+                words=fold(words),
+                control=next((value for code, value in pairs if code == "5"), ""),
+                restriction="0" if control.suppressed else "",
             ),
             control.faults,
             None if stated else languages,
         )
 
+    def wording(self, tag: str, pairs: Pairs) -> Pairs:
+        codes = "0" + self.punctuator.pattern(tag).phrase
+        own = takewhile(lambda pair: pair[0] != "1", pairs)
+        return [(code, value) for code, value in own if code in codes and value.strip()]
+
+    def gender(self, record: Record) -> Gender | None:
+        if "120" not in record.tags:
+            return None
+        return _GENDERS.get((subfield(record.first("120"), "a") or "")[:1])
+
     def _relationship_phrase(self, tag: str, pairs: Pairs) -> str | None:
         """A title's $p always introduces the traced heading: "A pour adaptation"."""
-        codes = self.punctuator.pattern(tag).phrase if tag[0] == "5" else ""
-        own = takewhile(lambda pair: pair[0] != "1", pairs)
-        return printable(" ".join(value for code, value in own if code in codes)).strip() or None
+        values = [
+            value for code, value in self.wording(tag, pairs) if code != "0" and tag[0] == "5"
+        ]
+        return printable(" ".join(values)).strip() or None
 
     def meant(self, name: str, here: int, there: int) -> str:
         table = self.profile.table

@@ -54,7 +54,7 @@ def read_subfields(text: str, sign: str, *, set_off: bool = False, apart: bool =
     data = ""
     for part in parts:
         code, value = part[0], part[1:].strip()
-        if code == "1" and _EMBEDDED_TAG.fullmatch(value):
+        if code == "1" and _EMBEDDED_TAG.fullmatch(value) and not value.startswith("00"):
             value = value.translate(BLANKS).ljust(5)
         elif code == "5" and part[1:3] == "  ":
             value = part[1 + spaced :].rstrip()

@@ -56,7 +56,8 @@ class Manner:
 
     def _subfield(self, code: str, value: str) -> str:
         # Blanks in coded data are positions, and would be lost at the edge of a typed subfield.
-        if (code in "589" and len(value) <= 7) or (code == "1" and len(value) == 5):
+        has_indicators = code == "1" and len(value) == 5 and not value.startswith("00")
+        if has_indicators or (code in "589" and len(value) <= 7):
             value = value.replace(" ", "#")
         if self.escapes_sign and self.sign in SIGN_ESCAPES:
             value = value.replace(self.sign, SIGN_ESCAPES[self.sign])

@@ -2,10 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Sequence
 
 from graphbuilder.loader.chunks import loader_for
 from graphbuilder.loader.draft import Pairs
@@ -18,59 +15,61 @@ from graphbuilder.marc.record import (
     join_field,
     subfields,
 )
-from graphbuilder.vocabulary.headings import UNIMARC
+from graphbuilder.vocabulary.forms import FinalStop, LinkForm
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Profile
 
-Item = TypeVar("Item")
+#: The stop after a short word or an initial belongs to it: "inc.", "J."
+_CLOSING_STOP = re.compile(r"(?:(?<=[^\W\d]{5})|(?<=[\d)]))\.$")
 
 
 class CannotWriteError(RecordError):
     """There is no one right field to write; the message says why."""
 
 
-@dataclass(frozen=True)
-class Example:
-    """A link that the file has, and the record that it leads to."""
-
-    data: str
-    target: Record
-
-
-def commonest(items: Iterable[Item], default: Item) -> Item:
-    found = Counter(items).most_common(1)
-    return found[0][0] if found else default
-
-
 class TracingWriter(ABC):
     identifier_code: str
+    #: The subfield of a link's codes, and the one in which a phrase or designator is written.
+    control_code: str
+    phrase_code: str
     #: Control subfields in the standard's order; "a" stands for the heading.
-    order: str
-    #: The spellings of an identifier to try when the file has no example.
-    usual_forms: tuple[str, ...]
+    standard_order: str
+    #: The subfields of a heading that a link may copy with it.
+    copiable: str
+    #: The spellings of an identifier to try when the file shows none.
+    usual_spellings: tuple[str, ...]
 
-    def __init__(self, profile: Profile, examples: Sequence[Example]) -> None:
-        self.profile = profile
+    def __init__(self, profile: Profile, form: LinkForm) -> None:
+        self.profile, self.form = profile, form
         self.loader = loader_for(profile)
-        self._codes = self.identifier_code + profile.local_link
-        self._forms = commonest(filter(None, map(self._forms_in, examples)), ())
-        self._examples = [subfields(example.data) for example in examples]
-        self._order = self._learn_order()
+        self.identifier_codes = self.identifier_code + profile.local_link
+        order = form.order or ""
+        self._order = order + "".join(code for code in self.standard_order if code not in order)
 
     @abstractmethod
-    def coding(self, names: Sequence[str], like: str) -> Pairs:
-        """The subfields that state relations, in the manner of the link `like`."""
+    def control(self, names: Sequence[str], restriction: str, *, is_worded: bool) -> Pairs:
+        """The subfield that codes these relations, if one is needed."""
 
     @abstractmethod
     def can_code(self, name: str) -> bool: ...
 
     @abstractmethod
-    def sharpened(self, field: RawField, names: Sequence[str], like: str) -> RawField:
-        """A link that also states these relations."""
+    def sharpened(self, field: RawField, coding: Pairs) -> RawField:
+        """A link that also says what these subfields say."""
 
     @abstractmethod
-    def heading_of(self, record: Record, index: int, holder_kind: str) -> tuple[str, str, Pairs]:
-        """The tag, indicators and subfields with which a record of some kind traces a heading."""
+    def link_tag(self, heading: RawField, holder_kind: str) -> str:
+        """The tag with which a record of some kind traces a heading."""
+
+    def own_part(self, pairs: Pairs) -> int:
+        """How many subfields stand before any that belong to an embedded field."""
+        return len(pairs)
+
+    def slot(self, code: str) -> str:
+        return code if code in self.standard_order else "a"
+
+    def _rank(self, pair: tuple[str, str]) -> int:
+        return self._order.index(self.slot(pair[0]))
 
     def _spellings(self, record: Record) -> dict[str, str]:
         """Every way to write a record's identifier, by a name that holds across records."""
@@ -78,118 +77,110 @@ class TracingWriter(ABC):
         own = [*spellings.items(), *self.loader.own_identifiers(record)]
         for place, value in own:
             if value.strip():
-                spellings.setdefault(place + scheme_of(value), value.strip())
-                if place == "003":
+                if place == "003" and self.loader.agency(record):
                     spellings.setdefault("agency", value.strip())
+                spellings.setdefault(place + scheme_of(value).replace(" ", ""), value.strip())
         for _, value in own:
             for name, spelling in self.loader.identifiers.spellings(value).items():
                 spellings.setdefault(name, spelling)
+        if uri := self.loader.identifiers.own_uri(record):
+            spellings.setdefault("own-uri", uri)
         return spellings
 
-    def _forms_in(self, example: Example) -> tuple[tuple[str, str], ...]:
-        spellings = self._spellings(example.target)
-        forms = []
-        for code, value in subfields(example.data):
-            if code in self._codes:
-                names = [name for name, spelling in spellings.items() if spelling == value.strip()]
-                agency = re.fullmatch(r"(\(.+\))(.+)", value.strip())
-                if not names and agency and agency[2] == spellings.get("001"):
-                    names = ["+" + agency[1]]
-                forms += [(code, name) for name in names[:1]]
-        return tuple(forms)
+    def spellings_in(self, data: str, target: Record) -> tuple[str, ...]:
+        """How a link spells its target's identifiers, as a LinkForm says it: `$3 001`."""
+        spellings, found = self._spellings(target), []
+        for code, written in subfields(data):
+            if code in self.identifier_codes:
+                value = written.strip()
+                names = [name for name, spelling in spellings.items() if spelling == value]
+                if not names and value == f"{(scheme := scheme_of(value))}{spellings.get('001')}":
+                    names = ["+" + scheme]
+                found += [f"${code} {name}" for name in names[:1]]
+        return tuple(found)
 
-    def identifiers_of(self, record: Record) -> Pairs:
-        spellings = self._spellings(record)
-        pairs = [
-            (code, name[1:] + spellings["001"] if name[0] == "+" else spellings[name])
-            for code, name in self._forms
-            if ("001" if name[0] == "+" else name) in spellings
-        ]
-        if pairs or not (self._forms or self.profile.link_identifiers):
+    def identifiers_of(self, record: Record, *, insist: bool = False) -> Pairs:
+        """The subfields that name a record. With `insist`, also where links usually have none."""
+        wanted = self.form.identifiers
+        is_usual = self.profile.link_identifiers if wanted is None else bool(wanted)
+        if not (is_usual or (insist and self.profile.link_identifiers)):
+            return []
+        spellings, pairs = self._spellings(record), []
+        for form in wanted or []:
+            code, name = form[1], form[3:]
+            if name.startswith("+") and "001" in spellings:
+                pairs.append((code, name[1:] + spellings["001"]))
+            elif name in spellings:
+                pairs.append((code, spellings[name]))
+        if pairs:
             return pairs
         if self.profile.local_link and "001" in spellings:
             return [(self.profile.local_link, spellings["001"])]
-        usual = [spellings[name] for name in self.usual_forms if name in spellings]
+        usual = [spellings[name] for name in self.usual_spellings if name in spellings]
         return [(self.identifier_code, value) for value in usual[:1]]
 
-    def _learn_order(self) -> list[str]:
-        """The standard's order, with any two subfields swapped that the file has the other way."""
-        before: Counter[tuple[str, str]] = Counter()
-        for pairs in self._examples:
-            slots = list(dict.fromkeys(map(self._slot, (code for code, _ in pairs))))
-            before.update((a, b) for n, a in enumerate(slots) for b in slots[n + 1 :])
-        order: list[str] = []
-        for slot in self.order:
-            later = [
-                n for n, other in enumerate(order) if before[slot, other] > before[other, slot]
-            ]
-            order.insert(min(later, default=len(order)), slot)
-        return order
+    def _traced(self, heading: RawField, holder_kind: str) -> tuple[str, str, Pairs, Pairs]:
+        """A heading as a link has it: tag, indicators, copied control subfields, and text."""
+        tag, pairs = self.link_tag(heading, holder_kind), subfields(heading.data)
+        end, is_text = self.own_part(pairs), self.loader.punctuator.is_text
+        copied = [pair for pair in pairs[:end] if pair[0] in (self.form.copied or "")]
+        text = [pair for pair in pairs[:end] if is_text(tag, *pair)]
+        text += [pair for pair in pairs[end:] if pair[0] == "1" or pair[0].islower()]
+        if text:
+            text[-1] = text[-1][0], self._with_final_stop(text[-1][1])
+        marks = indicators(heading.data)
+        usual = (self.form.indicators or {}).get(f"{tag} {marks.replace(' ', '#')}", marks)
+        return tag, usual.replace("#", " "), copied, text
 
-    def _slot(self, code: str) -> str:
-        return code if code in self.order else "a"
+    def _with_final_stop(self, value: str) -> str:
+        if self.form.final_stop == FinalStop.DROPPED:
+            return _CLOSING_STOP.sub("", value)
+        if self.form.final_stop == FinalStop.ADDED and value[-1:].isalnum():
+            return value + "."
+        return value
 
-    def _arranged(self, marks: str, pairs: Pairs) -> str:
-        # Embedded fields own all that follows them, so control subfields must come first.
-        embedded = next((n for n, (code, _) in enumerate(pairs) if code == "1"), len(pairs))
-        if self.profile.dialect != UNIMARC:
-            embedded = len(pairs)
-        ordered = sorted(pairs[:embedded], key=lambda pair: self._order.index(self._slot(pair[0])))
-        return join_field(marks, ordered + pairs[embedded:])
-
-    def new_link(
-        self, to: Record, index: int, holder_kind: str, names: Sequence[str], like: str
-    ) -> RawField:
-        """The field by which a record of some kind links to another's heading."""
-        tag, marks, heading = self.heading_of(to, index, holder_kind)
-        pairs = self.identifiers_of(to) + self.coding(names, like) + heading
-        return RawField(tag, self._arranged(marks, pairs))
+    def new_link(self, to: Record, index: int, holder_kind: str, coding: Pairs) -> RawField:
+        """The field by which a record of some kind links to the heading in another's field."""
+        tag, marks, copied, text = self._traced(
+            RawField(to.tags[index], to.fields[index]), holder_kind
+        )
+        end = self.own_part(text)
+        control = sorted(self.identifiers_of(to) + coding + copied, key=self._rank)
+        before = [pair for pair in control if self._rank(pair) < self._order.index("a")]
+        pairs = before + text[:end] + control[len(before) :] + text[end:]
+        return RawField(tag, join_field(marks, pairs))
 
     def identified(self, field: RawField, to: Record) -> RawField:
         """A link with its identifiers replaced by those of a record."""
-        if not (identifiers := self.identifiers_of(to)):
+        if not (identifiers := self.identifiers_of(to, insist=True)):
             raise CannotWriteError(Message("mend.no-identifier"))
-        return RawField(
-            field.tag, self._with(field.data, identifiers, self._identifying(field.data))
+        is_local = self.loader.local_targets(subfields(field.data))
+        return self.replaced(
+            field, identifiers, self.identifier_codes if is_local else self.identifier_code
         )
-
-    def _identifying(self, data: str) -> str:
-        local = self.profile.local_link if self.loader.local_targets(subfields(data)) else ""
-        return self.identifier_code + local
 
     def refreshed(self, field: RawField, to: Record, index: int, holder_kind: str) -> RawField:
         """A link with its heading replaced by a record's, and all else kept."""
-        tag, marks, heading = self.heading_of(to, index, holder_kind)
-        if self.profile.dialect == UNIMARC and tag[:2] == field.tag[:2] and tag[1] in "012":
-            tag = field.tag
-        new = {code for code, _ in heading}
+        tag, marks, _, text = self._traced(RawField(to.tags[index], to.fields[index]), holder_kind)
         pairs = subfields(field.data)
-        if self.profile.dialect == UNIMARC:
-            pairs = pairs[: next((n for n, p in enumerate(pairs) if p[0] == "1"), len(pairs))]
-        is_text = self.loader.punctuator.is_text
-        first = next((n for n, pair in enumerate(pairs) if is_text(field.tag, *pair)), len(pairs))
-        before, after = (
-            [
-                (c, v)
-                for c, v in part
-                if not is_text(field.tag, c, v) and (c.isalpha() or c not in new)
-            ]
-            for part in (pairs[:first], pairs[first:])
-        )
-        if "1" in new:
-            before, after = before + after, []
-        return RawField(tag, join_field(marks, before + heading + after))
+        pairs = pairs[: self.own_part(pairs)]
+        is_text = [self.loader.punctuator.is_text(field.tag, *pair) for pair in pairs]
+        first = is_text.index(True) if any(is_text) else len(pairs)
+        kept = [pair for pair, old in zip(pairs, is_text, strict=True) if not old]
+        if self.own_part(text) < len(text):  # an embedded field owns all that follows it
+            first = len(kept)
+        tag = self.kept_tag(field.tag, tag)
+        return RawField(tag, join_field(marks, kept[:first] + text + kept[first:]))
 
-    def _with(self, data: str, new: Pairs, without: str) -> str:
+    def kept_tag(self, old: str, new: str) -> str:
+        return new
+
+    def replaced(self, field: RawField, new: Pairs, without: str) -> RawField:
         """A field with some subfields taken out and others put in; the rest keep their order."""
-        pairs = subfields(data)
-        embeds = self.profile.dialect == UNIMARC
-        end = next((n for n, (code, _) in enumerate(pairs) if embeds and code == "1"), len(pairs))
+        pairs = subfields(field.data)
+        end = self.own_part(pairs)
         own = [pair for pair in pairs[:end] if pair[0] not in without]
         for pair in new:
-            rank = self._order.index(self._slot(pair[0]))
-            later = (
-                n for n, (code, _) in enumerate(own) if self._order.index(self._slot(code)) > rank
-            )
+            later = (n for n, other in enumerate(own) if self._rank(other) > self._rank(pair))
             own.insert(next(later, len(own)), pair)
-        return join_field(indicators(data), own + pairs[end:])
+        return RawField(field.tag, join_field(indicators(field.data), own + pairs[end:]))

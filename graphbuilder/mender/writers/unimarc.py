@@ -4,71 +4,57 @@ from collections.abc import Sequence
 
 from graphbuilder.loader.draft import Pairs
 from graphbuilder.loader.unimarc.control import NOTHING
-from graphbuilder.marc.record import RawField, Record, indicators, subfield, subfields
-from graphbuilder.mender.writers.base import Example, TracingWriter, commonest
-from graphbuilder.vocabulary.headings import kinds
+from graphbuilder.marc.record import RawField, subfield
+from graphbuilder.mender.writers.base import TracingWriter
+from graphbuilder.vocabulary.forms import LinkForm
 from graphbuilder.vocabulary.profiles import Profile
+
+_POSITIONS = 7
+#: The last digit of the tag with which a work or an expression traces an agent.
+_AGENT_TAGS = {"work": "1", "name-work": "1", "expression": "2", "name-expression": "2"}
 
 
 class UnimarcWriter(TracingWriter):
-    identifier_code = "3"
-    order = "6035789a2"
-    usual_forms = ("number", "001")
+    identifier_code, control_code, phrase_code = "3", "5", "0"
+    standard_order = "6035p789a2"
+    copiable = "789"
+    usual_spellings = ("number", "001")
 
-    def __init__(self, profile: Profile, examples: Sequence[Example]) -> None:
-        super().__init__(profile, examples)
+    def __init__(self, profile: Profile, form: LinkForm) -> None:
+        super().__init__(profile, form)
         self._code_of = {name: code for code, name in profile.relation_by_code.items()}
-        values = [v for pairs in self._examples for code, v in pairs if code == "5" and v]
-        self._fillers = [
-            commonest((v[n] for v in values if v[n : n + 1] and v[n] in NOTHING), "x")
-            for n in range(7)
-        ]
-        padded = [len(value) for value in values if value[-1] in NOTHING]
-        self._length = commonest(padded, 0) if 2 * len(padded) > len(values) else 0
-        # $7 and $8 are copied from the heading only where most links have them.
-        self._copied = "1" + "".join(
-            code
-            for code in "78"
-            if 2 * sum(any(c == code for c, _ in pairs) for pairs in self._examples) > len(examples)
-        )
 
     def can_code(self, name: str) -> bool:
         return name in self._code_of
 
-    def _coded(self, names: Sequence[str], start: str = "") -> str:
-        positions = {n: code for n, code in enumerate(start[:7]) if code not in NOTHING}
-        for code in filter(None, map(self._code_of.get, names)):
-            positions[int(code[0])] = code[1]
-        length = max(self._length, max(positions) + 1) if positions else 0
-        return "".join(positions.get(n) or self._fillers[n] for n in range(min(7, length)))
+    def control(self, names: Sequence[str], restriction: str, *, is_worded: bool) -> Pairs:
+        codes = filter(None, map(self._code_of.get, names))
+        positions = {int(code[0]): code[1] for code in codes}
+        return self._padded(positions | ({1: restriction} if restriction else {}))
 
-    def coding(self, names: Sequence[str], like: str) -> Pairs:
-        value = self._coded(names)
-        return [("5", value)] if value else []
+    def _padded(self, positions: dict[int, str]) -> Pairs:
+        if not positions:
+            return []
+        fillers = (self.form.fillers or "").ljust(_POSITIONS, "x")
+        length = min(_POSITIONS, max(self.form.length or 0, max(positions) + 1))
+        return [("5", "".join(positions.get(place, fillers[place]) for place in range(length)))]
 
-    def sharpened(self, field: RawField, names: Sequence[str], like: str) -> RawField:
-        written = subfield(field.data, "5") or ""
+    def sharpened(self, field: RawField, coding: Pairs) -> RawField:
         known, table = self.profile.relation_by_code, self.profile.table
         telling = {code for code, name in known.items() if not table[name].vague} | {"10"}
-        kept = "".join(code if f"{n}{code}" in telling else "x" for n, code in enumerate(written))
-        return RawField(field.tag, self._with(field.data, [("5", self._coded(names, kept))], "5"))
+        old, new = subfield(field.data, "5") or "", dict(coding).get("5", "")
+        positions = {place: code for place, code in enumerate(old) if f"{place}{code}" in telling}
+        positions |= {n: code for n, code in enumerate(new) if code not in NOTHING and n != 1}
+        return self.replaced(field, self._padded(positions), "5")
 
-    def heading_of(self, record: Record, index: int, holder_kind: str) -> tuple[str, str, Pairs]:
-        tag, data = record.tags[index], record.fields[index]
-        embedded = "\x1f1" in data
-        pairs = [
-            (code, value)
-            for code, value in subfields(data)
-            if code in self._copied
-            or (code.islower() if embedded else self.loader.punctuator.is_text(tag, code, value))
-        ]
-        last = tag[2]
-        if tag in ("200", "210", "220") and kinds()[holder_kind].entity == "work":
-            last = (
-                "1"
-                if holder_kind.endswith("work")
-                else "2"
-                if "expression" in holder_kind
-                else last
-            )
-        return "5" + tag[1] + last, indicators(data), pairs
+    def link_tag(self, heading: RawField, holder_kind: str) -> str:
+        if heading.tag in ("200", "210", "220"):
+            return "5" + heading.tag[1] + _AGENT_TAGS.get(holder_kind, "0")
+        return "5" + heading.tag[1:]
+
+    def kept_tag(self, old: str, new: str) -> str:
+        """Whether an agent is traced in a 5X0, a 5X1 or a 5X2 is the cataloguer's to say."""
+        return old if old[:2] == new[:2] and new[1] in "012" and new[2] in "012" else new
+
+    def own_part(self, pairs: Pairs) -> int:
+        return next((place for place, (code, _) in enumerate(pairs) if code == "1"), len(pairs))

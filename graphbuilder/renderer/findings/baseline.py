@@ -3,19 +3,42 @@
 import json
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.relations import standard_relations
 
 #: How many findings have each identity.
 Baseline = Counter[int]
 
 
-def identity(cell: Callable[[str], str | None]) -> int:
+Cells = Callable[[str], str | None]
+
+
+def _identity(cell: Cells, relation: str | None) -> int:
     """What makes a finding the same one in a later export: neither its place nor its wording."""
     target = cell("target") or cell("target_heading")
-    return hash((cell("rule"), cell("record"), cell("tag"), target, cell("relation") or ""))
+    return hash((cell("rule"), cell("record"), cell("tag"), target, relation))
+
+
+def take(baseline: Baseline, cell: Cells) -> bool:
+    """Strike a finding off a baseline, if it is there."""
+    for relation in (cell("relation") or "", None):
+        if baseline[key := _identity(cell, relation)] > 0:
+            baseline[key] -= 1
+            return True
+    return False
+
+
+@cache
+def _loose_relations() -> set[str]:
+    """Those that a link may come to have a better name for, by its phrase or its designator."""
+    table = standard_relations().values()
+    return {r.name for r in table if r.vague} | {
+        r.between_agents for r in table if r.between_agents
+    }
 
 
 def read_baseline(path: Path) -> Baseline:
@@ -31,7 +54,9 @@ def read_baseline(path: Path) -> Baseline:
                     finding = json.loads(line)
                     if "rule" not in finding:
                         raise KeyError("rule")
-                    known[identity(finding.get)] += 1
+                    relation = finding.get("relation") or ""
+                    is_loose = relation in _loose_relations()
+                    known[_identity(finding.get, None if is_loose else relation)] += 1
     except OSError as error:
         raise ConfigurationError(
             Message("settings.inaccessible", file=path, cause=error.strerror)

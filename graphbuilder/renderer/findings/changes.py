@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from graphbuilder.files import printed
 from graphbuilder.marc.serialisations.notation import notation
+from graphbuilder.mender.holds import HoldKind
 from graphbuilder.mender.revisions import Action, Outcome
 from graphbuilder.vocabulary.messages import Message
 
@@ -26,6 +27,13 @@ class Change:
     reason: str
     #: The record at the other end of the link.
     other: str
+    #: The finding's identifier, and why this mend.
+    id: str = ""
+    basis: str = ""
+    #: What else it changed in the record, beside its 005 and its status.
+    also: str = ""
+    #: The kind of reason for which it waits for a cataloguer.
+    hold: str = ""
 
 
 LOG_COLUMNS = [column.name for column in fields(Change)]
@@ -42,6 +50,10 @@ def in_words(outcome: Outcome) -> Change:
         after=notation(*outcome.after) if outcome.after else "",
         reason=str(outcome.reason or ""),
         other=outcome.other,
+        id=outcome.id,
+        basis="; ".join(map(str, outcome.basis)),
+        also=str(outcome.also or ""),
+        hold=str(outcome.hold),
     )
 
 
@@ -58,6 +70,10 @@ def describe_changes(changes: list[Change], *, every: bool = False) -> str:
         left=len(left),
     )
     lines = [*(line for change in shown for line in _lines(change)), str(totals)]
+    held = Counter(change.hold for change in left)
+    lines += [
+        f"  {Message(f'hold.summary.{kind}', count=held[kind])}" for kind in HoldKind if held[kind]
+    ]
     return "".join(f"{printed(line)}\n" for line in lines)
 
 
@@ -72,6 +88,12 @@ def _lines(change: Change) -> Iterable[str]:
             other=change.other,
         )
     )
-    for sign, text in (("- ", change.before), ("+ ", change.after), ("", change.reason)):
+    is_written = change.action != Action.LEFT
+    for sign, text in (
+        ("- ", change.before if is_written else ""),
+        ("+ " if is_written else "? ", change.after),
+        ("", change.reason or change.basis),
+        ("", change.also),
+    ):
         if text:
             yield f"    {sign}{text}"

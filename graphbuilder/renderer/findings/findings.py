@@ -1,16 +1,25 @@
 """A check's hits, put into a cataloguer's words."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
 from functools import partial
+from typing import NamedTuple
 
 from graphbuilder.marc.serialisations.notation import notation
-from graphbuilder.mender.mends import Mender
+from graphbuilder.mender.mends import (
+    Mend,
+    Mender,
+    describe_habit,
+    houses,
+    is_automatic,
+    record_to_edit,
+)
 from graphbuilder.mender.writers.base import CannotWriteError
-from graphbuilder.renderer.findings.baseline import Baseline, identity
+from graphbuilder.renderer.findings.baseline import Baseline, take
 from graphbuilder.resolver.check import Check, Counts, HitFilter
-from graphbuilder.resolver.hits import Hit
+from graphbuilder.resolver.hits import Hit, HitLink
 from graphbuilder.resolver.rules import RULES
 from graphbuilder.resolver.rules.rule import Remedy
 from graphbuilder.resolver.targets import looks_like_extract
@@ -36,6 +45,27 @@ class Finding:
     relation: str
     #: The field at fault, in line notation.
     field: str
+    #: The same in any order of export and in any language.
+    id: str = ""
+    #: The record to edit.
+    edit: str = ""
+    #: "automatic" if `fix` may write the suggestion unasked, "review" if not, or else empty.
+    mend: str = ""
+    #: Why this suggestion, with its counts.
+    basis: str = ""
+
+
+class Safety(StrEnum):
+    AUTOMATIC = "automatic"
+    REVIEW = "review"
+    NO_SUGGESTION = ""
+
+
+class _Advice(NamedTuple):
+    suggestion: str
+    mend: Safety
+    basis: Sequence[Message]
+    sentences: Sequence[Message] = ()
 
 
 @dataclass(frozen=True)
@@ -50,6 +80,8 @@ class Summary:
     looks_like_extract: bool = False
     #: Links into subject systems that the graph does not hold; they are not reported either.
     elsewhere: int = 0
+    #: A sentence for each class of link that is one-way by habit.
+    habits: list[str] = field(default_factory=list)
 
     def total(self, severity: str) -> int:
         return sum(count for _, own, count in self.counts if own == severity)
@@ -88,8 +120,7 @@ class Findings:
     def __iter__(self) -> Iterator[Finding]:
         unseen, self._counts, self._known = self._baseline.copy(), Counter(), 0
         for finding in map(self.in_words, self.check.hits()):
-            if unseen and unseen[key := identity(partial(getattr, finding))] > 0:
-                unseen[key] -= 1
+            if unseen and take(unseen, partial(getattr, finding)):
                 self._known += 1
             else:
                 self._counts[finding.rule, finding.severity] += 1
@@ -111,10 +142,20 @@ class Findings:
         ]
         leaving = any(RULES[rule].counted_in_extract for rule, _, _ in counts)
         is_extract = leaving and looks_like_extract(self.store)
-        return Summary(counts, self.check.outside, self._known, is_extract, self.check.elsewhere)
+        return Summary(
+            counts, self.check.outside, self._known, is_extract, self.check.elsewhere, self.habits()
+        )
+
+    def habits(self) -> list[str]:
+        if all(rule.remedy is not Remedy.ADD_ANSWER for rule in self.check.rules):
+            return []
+        found = (
+            habit for house in houses(self.store).values() for habit in house.practice.habits()
+        )
+        return [str(Message("report.habit", habit=describe_habit(habit))) for habit in found]
 
     def in_words(self, hit: Hit) -> Finding:
-        record, link, field = hit.record, hit.link, hit.field
+        record, link, at_fault = hit.record, hit.link, hit.field
         heading, text = record.heading if record else "", link.text if link else ""
         target, target_heading = (link and link.identifier) or "", text
         if hit.target:
@@ -122,52 +163,71 @@ class Findings:
         message = hit.rule.message(
             hit.message_key,
             heading=heading,
-            tag=field.tag,
+            tag=at_fault.tag,
             text=text,
             target=target,
             target_heading=target_heading,
-            stated=self._as(hit.relations_at_fault, link.designator if link else None),
-            answered=self._as(hit.answer.relations) if hit.answer else None,
+            stated=self._as(link, hit.codes_at_fault) if link else None,
+            answered=self._as(hit.answer, hit.answer.sort.coded) if hit.answer else None,
             suggested=hit.suggested and hit.suggested.id,
             **hit.values,
         )
-        suggestion, advice = self._suggest(hit, target)
+        advice, edited = self._advise(hit, target), record_to_edit(hit)
         return Finding(
             rule=hit.rule_name,
             severity=self.check.severity(hit.rule, record.profile if record else None).value,
             record=record.id if record else "",
             heading=heading,
-            tag=field.tag,
+            tag=at_fault.tag,
             target=target,
             target_heading=target_heading,
-            message=" ".join(map(str, [message, *advice])),
-            suggestion=suggestion,
+            message=" ".join(map(str, [message, *advice.sentences])),
+            suggestion=advice.suggestion,
             source=f"{hit.file} #{hit.number}",
             relation=" ".join(hit.relations_at_fault),
-            field=notation(*field) if field.data else "",
+            field=notation(*at_fault) if at_fault.data else "",
+            id=hit.id,
+            edit=edited.id if edited else "",
+            mend=advice.mend.value,
+            basis="; ".join(map(str, advice.basis)),
         )
 
-    def _as(self, names: list[str], designator: str | None = None) -> Message | None:
-        relations = self.store.settings.relations
-        labels = [designator] if designator else [relations[name].label for name in names]
-        labels = list(filter(None, labels))
+    def _as(self, link: HitLink, coded: Sequence[str]) -> Message | None:
+        """What a link says of these relations: its own words, and what its codes add."""
+        if link.designator:
+            return Message("finding.as", labels=[link.designator])
+        table = self.store.settings.relations
+        meant = dict(zip(link.sort.coded, link.relations, strict=True))
+        labels = [table[meant[name]].label for name in coded if not table[name].vague]
+        if link.sort.words and labels:
+            return Message("finding.as-coded", phrase=link.sort.phrase, labels=labels)
+        labels = [link.sort.phrase] if link.sort.words else list(filter(None, labels))
         return Message("finding.as", labels=labels) if labels else None
 
-    def _suggest(self, hit: Hit, target: str) -> tuple[str, list[Message]]:
+    def _advise(self, hit: Hit, target: str) -> _Advice:
+        basis = hit.rule.message("basis")
         if hit.suggested is None:
-            return hit.suggestion or "", []
+            safety = Safety.REVIEW if hit.suggestion else Safety.NO_SUGGESTION
+            return _Advice(hit.suggestion or "", safety, [basis])
         try:
             mend = self._mender.mend(hit)
-            field = mend.make(mend.before)
-        except CannotWriteError:
-            return "", []
-        advice = []
-        if hit.rule.remedy is Remedy.ADD_ANSWER:
-            advice.append(Message("finding.add", tag=field.tag, id=target))
-        elif hit.rule.remedy is Remedy.SHARPEN_ANSWER and hit.answer:
-            advice.append(Message("finding.change", tag=hit.answer.tag, id=target))
-        elif hit.rule.remedy is Remedy.REPLACE_ANSWER and hit.answer:
-            advice.append(Message("finding.change-if-right", tag=hit.answer.tag, id=target))
-        if mend.doubt:
-            advice.append(Message("finding.check-the-code", doubt=mend.doubt))
-        return notation(*field), advice
+            suggestion = mend.suggestion
+        except CannotWriteError as error:
+            return _Advice("", Safety.NO_SUGGESTION, [basis, error.message])
+        safety = Safety.AUTOMATIC if is_automatic(hit, mend) else Safety.REVIEW
+        sentences = list(_what_to_do(hit, mend, suggestion.tag, target))
+        return _Advice(notation(*suggestion), safety, mend.full_basis, sentences)
+
+
+def _what_to_do(hit: Hit, mend: Mend, tag: str, target: str) -> Iterator[Message]:
+    remedy = hit.rule.remedy
+    if not (remedy and remedy.edits_target):
+        return
+    if mend.old is None:
+        yield Message("finding.add", tag=tag, id=target)
+    elif remedy in (Remedy.REPLACE_ANSWER, Remedy.REWORD_ANSWER) and not hit.peers:
+        yield Message("finding.change-if-right", tag=mend.old.tag, id=target)
+    else:
+        yield Message("finding.change", tag=mend.old.tag, id=target)
+    if mend.holds:
+        yield Message("finding.check-first", reason=mend.holds[0].reason)

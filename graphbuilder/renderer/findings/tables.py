@@ -15,7 +15,7 @@ _cells = attrgetter(*COLUMNS)
 _WIDTHS = {
     "rule": 22, "severity": 9, "record": 14, "heading": 36, "tag": 5, "target": 14,
     "target_heading": 36, "message": 80, "suggestion": 60, "source": 24, "relation": 16,
-    "field": 60,
+    "field": 60, "id": 18, "edit": 14, "mend": 10, "basis": 60,
 }  # fmt: skip
 
 
@@ -42,7 +42,7 @@ def write_workbook(findings: Findings, stream: IO[bytes], first: int | None) -> 
     for header, rows in (
         (["rule", "severity", "findings"], summary.counts),
         (["relation", "tags", "links", "answered", "share", "one-way"], rates),
-        (["read"], [[line] for line in (*describe_sources(store), str(summary))]),
+        (["read"], [[line] for line in (*describe_sources(store), str(summary), *summary.habits)]),
     ):
         for offset, row in enumerate([header, *rows]):
             book.put(sheet, number + offset, row, bold=not offset)

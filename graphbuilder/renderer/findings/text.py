@@ -18,6 +18,7 @@ def write_text(findings: Findings, stream: IO[bytes], first: int | None) -> None
     def write(lines: Iterable[str]) -> None:
         stream.writelines(f"{printed(line)}\n".encode() for line in lines)
 
+    write(line for habit in findings.habits() for line in (habit, ""))
     if first:
         shown = findings.first(first)
         write(_first_findings(shown, findings.summary()))

@@ -3,8 +3,7 @@
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.resolver.rules.rule import Fixing, Remedy, Rule
-from graphbuilder.resolver.views import LIVE_LINKS, RELATIONS
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.resolver.views import LIKENESS, LIVE_LINKS, MISFITS
 from graphbuilder.vocabulary.profiles import Severity
 
 _CANALS = "001 canals\n250 ##$aCanals\n"
@@ -58,11 +57,18 @@ RULES = [
         wrong=_CANALS + "550 ##$aWaterways" + _WATERWAYS,
         right=_SOUND,
         query="""
-            SELECT l.node, link, target, target AS suggested
+            WITH usual AS (
+                SELECT profile, avg((resolution <> 'heading')::INT) >= 0.5 AS by_identifier
+                FROM live_links JOIN records USING (node) WHERE role = 'tracing' GROUP BY profile
+            )
+            SELECT l.node, link, target, target AS suggested, NOT by_identifier AS casts_no_doubt
             FROM live_links l JOIN records t ON t.node = l.target
+            JOIN records r ON r.node = l.node JOIN usual ON usual.profile = r.profile
             WHERE resolution = 'heading' AND t.numbered AND NOT t.deleted AND target <> l.node""",
         needs=(LIVE_LINKS,),
         remedy=Remedy.IDENTIFY,
+        casts_doubt=True,
+        remedy_lifts_doubt=True,
         fixing=Fixing.ON_REQUEST,
     ),
     Rule(
@@ -99,7 +105,6 @@ RULES = [
         remedy=Remedy.REDIRECT,
         fixing=Fixing.ON_REQUEST,
         foresight=_FOLLOWED_TO_SUCCESSORS,
-        left_by_fix={"finding": Message("mend.links-to-successor")},
     ),
     Rule(
         "link-to-variant",
@@ -122,26 +127,9 @@ RULES = [
         Severity.WARNING,
         wrong=_CANALS + "550 ##$3waterways$aInland waterways" + _WATERWAYS,
         right=_SOUND,
-        query=r"""
-            WITH differing AS MATERIALIZED (
-                SELECT l.node, link, target, role, l.key, string_split(l.key, ' ') AS words
-                FROM live_links l JOIN records t ON t.node = l.target
-                WHERE l.key <> t.key AND l.key <> '' AND role IN ('tracing', 'access')
-                    AND resolution IN ('identifier', 'alias') AND NOT t.deleted AND target <> l.node
-            )
-            SELECT d.node, link, target, if(d.role = 'tracing', target, NULL) AS suggested
-            FROM differing d JOIN headings h ON h.node = d.target
-            WHERE h.role IN ('authorized', 'parallel')
-            GROUP BY d.node, link, target, d.role
-            HAVING NOT bool_or(
-                list_sort(words) = list_sort(string_split(h.key, ' '))
-                OR (d.role = 'access' AND starts_with(d.key, h.key || ' '))
-            ) AND bool_or(
-                h.role = 'authorized'
-                AND regexp_matches(d.key, '^\P{L}*\p{Latin}')
-                    = regexp_matches(h.key, '^\P{L}*\p{Latin}')
-            )""",
-        needs=(LIVE_LINKS,),
+        query=read_sql(__file__, "stale_headings"),
+        needs=(LIVE_LINKS, LIKENESS),
+        casts_doubt=True,
         remedy=Remedy.REFRESH,
         fixing=Fixing.ON_REQUEST,
     ),
@@ -150,24 +138,9 @@ RULES = [
         Severity.ERROR,
         wrong=_CANALS + "500 #1$3waterways$aWaterways" + _WATERWAYS,
         right=_SOUND,
-        query="""
-            WITH ends AS (
-                SELECT l.node, link, target, l.role, l.entity, l.relations, l.coded,
-                    coalesce(t.entity, l.entity) AS found, t.kind
-                FROM live_links l LEFT JOIN records t ON t.node = l.target
-                WHERE l.role IN ('tracing', 'access') AND found <> 'other' AND l.entity <> 'other'
-            )
-            SELECT node, link, target, if(role = 'tracing', target, NULL) AS suggested,
-                'finding' AS message, json_object('kind', replace(kind, '-', ' ')) AS details
-            FROM ends WHERE entity <> found
-            UNION ALL
-            SELECT node, link, target, NULL, 'code', json_object('kind', min(found))
-            FROM (SELECT *, unnest(coded) AS name FROM ends WHERE entity = found)
-            JOIN relations r USING (name)
-            WHERE r.ends <> [] AND NOT list_contains(r.ends, found)
-            GROUP BY node, link, target""",
+        query="FROM misfits",
         messages=("finding", "code"),
-        needs=(LIVE_LINKS, RELATIONS),
+        needs=(MISFITS,),
         remedy=Remedy.REFRESH,
         casts_doubt=True,
     ),

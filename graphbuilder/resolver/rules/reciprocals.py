@@ -1,7 +1,14 @@
 """Rules for links that the other record should answer."""
 
+from graphbuilder.graph.database import Scope
+from graphbuilder.graph.settings import Settings
+from graphbuilder.graph.sql import read_sql
+from graphbuilder.graph.steps import Step
+from graphbuilder.loader.folding import fold
+from graphbuilder.resolver.practice import PRACTICE, split_key, words_of
 from graphbuilder.resolver.reciprocity import VERDICTS, Verdict
 from graphbuilder.resolver.rules.rule import Fixing, Remedy, Rule
+from graphbuilder.resolver.views import LIKENESS, MESSAGES, MISFITS
 from graphbuilder.vocabulary.profiles import Severity
 
 _DUNEDIN = """001 dunedin
@@ -11,6 +18,38 @@ _DUNEDIN = """001 dunedin
 001 otago
 210 02$aOtago Savings Bank"""
 _ANSWERED = _DUNEDIN + "\n510 02$3dunedin$5b$aDunedin Savings Bank"
+
+
+_UNANSWERED = Step(
+    name="unanswered",
+    needs=(VERDICTS, LIKENESS, MESSAGES),
+    makes=("stale_answers", "contradictions"),
+    work=read_sql(__file__, "unanswered"),
+)
+
+
+def _declare_answers(scope: Scope, settings: Settings) -> None:
+    rows = {
+        (profile.name, fold(split_key(key)[0]), words_of(answer), is_own)
+        for profile in settings.profiles.values()
+        for is_own, answers in ((True, profile.answers), (False, profile.usual_answers))
+        for key, answer in answers.items()
+        if "{}" not in key
+    }
+    scope.define(
+        "declared_answers", "profile TEXT, words TEXT, answer_words TEXT, is_own BOOL", rows
+    )
+
+
+_DECLARED_ANSWERS = Step(name="declared", makes=("declared_answers",), work=_declare_answers)
+_MEMBER = """001 munch
+200 #1$aMunch$bCharles
+510 02$0Membre de$3orchestra$aOrchestre de Paris
+
+001 orchestra
+003 http://www.idref.fr/000000000
+210 02$aOrchestre de Paris
+500 #1$0{}$3munch$aMunch$bCharles"""
 
 
 def _links_judged(verdict: Verdict) -> str:
@@ -27,8 +66,13 @@ RULES = [
         Severity.ERROR,
         wrong=_DUNEDIN,
         right=_ANSWERED,
-        query=_links_judged(Verdict.MISSING),
-        needs=(VERDICTS,),
+        query=f"""
+            SELECT judged.* REPLACE (stale.answer AS answer), peers, to_json(third) AS third,
+                if(stale.answer IS NULL, 'finding', 'stale-answer') AS message
+            FROM ({_links_judged(Verdict.MISSING)}) judged
+            LEFT JOIN stale_answers stale USING (link) LEFT JOIN contradictions USING (link)""",
+        needs=(_UNANSWERED,),
+        messages=("finding", "stale-answer"),
         remedy=Remedy.ADD_ANSWER,
         fixing=Fixing.BY_DEFAULT,
     ),
@@ -38,11 +82,14 @@ RULES = [
         wrong=_DUNEDIN + "\n510 02$3dunedin$5a$aDunedin Savings Bank",
         right=_ANSWERED,
         query=f"""
-            SELECT judged.* FROM ({_links_judged(Verdict.WRONG)}) judged JOIN records USING (node)
+            SELECT judged.*, peers, to_json(third) AS third
+            FROM ({_links_judged(Verdict.WRONG)}) judged JOIN records USING (node)
+            LEFT JOIN contradictions USING (link)
             QUALIFY row_number() OVER (
-                PARTITION BY least(node, target), greatest(node, target) ORDER BY id, link
+                PARTITION BY least(node, target), greatest(node, target)
+                ORDER BY link IN (SELECT link FROM misfits), id, link
             ) = 1""",
-        needs=(VERDICTS,),
+        needs=(_UNANSWERED, MISFITS),
         remedy=Remedy.REPLACE_ANSWER,
     ),
     Rule(
@@ -50,9 +97,19 @@ RULES = [
         Severity.WARNING,
         wrong=_DUNEDIN + "\n510 02$3dunedin$5z$aDunedin Savings Bank",
         right=_ANSWERED,
-        query=_links_judged(Verdict.VAGUE),
-        needs=(VERDICTS,),
+        # A code that cannot hold is no reason to blame the link that does not mirror it.
+        query=f"FROM ({_links_judged(Verdict.VAGUE)}) ANTI JOIN misfits USING (link)",
+        needs=(VERDICTS, MISFITS),
         remedy=Remedy.SHARPEN_ANSWER,
         fixing=Fixing.ON_REQUEST,
+    ),
+    Rule(
+        "unusual-answer",
+        Severity.WARNING,
+        wrong=_MEMBER.format("Dirigé par"),
+        right=_MEMBER.format("A pour membre"),
+        query=read_sql(__file__, "unusual_answers"),
+        needs=(PRACTICE, VERDICTS, MISFITS, _DECLARED_ANSWERS),
+        remedy=Remedy.REWORD_ANSWER,
     ),
 ]

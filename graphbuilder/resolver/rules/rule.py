@@ -1,7 +1,6 @@
 """What a rule is."""
 
-from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from enum import Enum, auto
 from functools import cached_property
 
@@ -14,6 +13,7 @@ from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Severity
 
 _COLUMNS = read_sql(__file__, "hit_columns")
+_DUPLICATES = read_sql(__file__, "duplicate_suggestions")
 
 
 class Remedy(Enum):
@@ -25,6 +25,8 @@ class Remedy(Enum):
     SHARPEN_ANSWER = auto()
     #: A link to stand in for the target's link back, if this side is the right one.
     REPLACE_ANSWER = auto()
+    #: The target's link back, with the words that usually answer this one.
+    REWORD_ANSWER = auto()
     #: The link, with the record's identifier.
     IDENTIFY = auto()
     #: The link, with the record's heading.
@@ -34,7 +36,7 @@ class Remedy(Enum):
 
     @property
     def edits_target(self) -> bool:
-        return self in (Remedy.ADD_ANSWER, Remedy.SHARPEN_ANSWER, Remedy.REPLACE_ANSWER)
+        return self not in (Remedy.IDENTIFY, Remedy.REFRESH, Remedy.REDIRECT)
 
 
 class Fixing(Enum):
@@ -64,12 +66,12 @@ class Rule:
     fixing: Fixing = Fixing.NEVER
     #: Whether a link that breaks it may not mean what it says, so that nothing is built on it.
     casts_doubt: bool = False
+    #: Whether asking for its remedy settles that doubt.
+    remedy_lifts_doubt: bool = False
     #: Whether an extract is bound to break it, so that there its hits are only counted.
     counted_in_extract: bool = False
     #: Makes the graph as it will be once this rule is mended, for `fix` to plan from.
     foresight: Step | None = None
-    #: Why `fix` leaves a hit that has one of these messages.
-    left_by_fix: Mapping[str, Message] = field(default_factory=dict)
 
     @property
     def explanation(self) -> Message:
@@ -95,3 +97,7 @@ class Rule:
             INSERT INTO {self.table} BY NAME
             SELECT {literal(self.name)} AS rule, * FROM ({self.query})"""
         )
+        if self.remedy is Remedy.REDIRECT:
+            scope.after(f"CREATE TEMP VIEW own_hits AS FROM {self.table}").run(
+                f"UPDATE {self.table} SET would_duplicate = true WHERE link IN ({_DUPLICATES})"
+            )

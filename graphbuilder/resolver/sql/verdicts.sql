@@ -22,8 +22,10 @@ CREATE TABLE verdicts AS
 WITH meetings AS MATERIALIZED (
     SELECT c.link, c.coded, back.link AS back_link, back.coded AS back_coded, back.vague,
         back.role = 'entry' AND back.expects = 'none' AS is_one_way_entry,
-        a.answer IS NOT NULL AS fits
+        -- A phrase that the profile ties to the inverse says as much as the code would.
+        a.answer IS NOT NULL OR (back.vague AND list_contains(meant.inverse, back.relation)) AS fits
     FROM claims c
+    JOIN relations meant ON meant.name = c.relation
     JOIN claims back ON back.node = c.target AND back.target = c.node
     LEFT JOIN answers a ON (a.profile, a.coded, a.answer) = (c.profile, c.coded, back.coded)
 ), taken AS (

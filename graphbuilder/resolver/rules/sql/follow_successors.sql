@@ -5,8 +5,7 @@ SELECT link, successor FROM links JOIN (
     SELECT node AS target, min(successor) AS successor FROM successors
     GROUP BY node HAVING count(*) = 1
 ) USING (target)
-WHERE successor <> node
-    AND (node, successor) NOT IN (SELECT (node, target) FROM links WHERE target IS NOT NULL);
+WHERE successor <> node;
 
 CREATE TABLE links AS
 SELECT l.* REPLACE (

@@ -19,6 +19,12 @@ details TEXT,
 -- The record that the remedy names, or else the mended field itself, in line notation.
 suggested BIGINT,
 suggestion TEXT,
+-- Whether the record has that link already.
+would_duplicate BOOL,
+-- A record, as a message, of which the two say what the remedy would contradict; and the relation
+-- that this makes between them, if it makes one.
+third TEXT,
+peers TEXT,
 -- Not reported, since another hit stands for it.
 is_folded BOOL,
 -- Exempts one hit of a rule that casts doubt.

@@ -1,0 +1,367 @@
+"""The words and codes that answer a link.
+
+The user's profile outranks the file's practice, that outranks a built-in profile, and that the
+standard.
+"""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from graphbuilder.loader.draft import Pairs
+from graphbuilder.loader.folding import fold
+from graphbuilder.marc.record import subfields
+from graphbuilder.mender.designators import answer_wording, rda_inverse
+from graphbuilder.mender.holds import Hold, HoldKind
+from graphbuilder.mender.writers.base import CannotWriteError, TracingWriter
+from graphbuilder.resolver.practice import (
+    SETTLING_PAIRS,
+    Majority,
+    Pairing,
+    Practice,
+    Sort,
+    split_key,
+    spoken,
+    typed_subfields,
+    usual,
+)
+from graphbuilder.vocabulary.headings import MARC21
+from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.rda import find_relationship
+
+#: The last position of a restriction that makes a note stand in for the reference.
+_NEEDS_NOTE = re.compile("0|..[bcd]")
+
+
+@dataclass(frozen=True)
+class Question:
+    """A link, those of its relations that lack an answer, and what is known of its target."""
+
+    link: Sort
+    coded: tuple[str, ...]
+    entity: str
+    gender: str | None
+    has_reference_note: bool
+
+
+@dataclass
+class Answer:
+    wording: Pairs = field(default_factory=list)
+    control: Pairs | None = None
+    basis: list[Message] = field(default_factory=list)
+    #: Doubts about the words, and about the codes.
+    wording_hold: Hold | None = None
+    control_hold: Hold | None = None
+
+    @property
+    def coding(self) -> Pairs:
+        return (self.control or []) + self.wording
+
+
+class Answerer:
+    """For the records of one profile."""
+
+    def __init__(self, practice: Practice, writer: TracingWriter) -> None:
+        self._practice, self._writer, self._profile = practice, writer, practice.profile
+        self._own = _by_key(self._profile.answers)
+        self._usual = _by_key(self._profile.usual_answers)
+        self._known: dict[Question, Answer] = {}
+
+    def answer(self, question: Question) -> Answer:
+        """Raises CannotWriteError when the profile has no way to write one."""
+        if question not in self._known:
+            answer = Answer()
+            inverses = self._inverses(question)
+            if not self._words_from_profile(question, answer):
+                self._choose_words(question, inverses, answer)
+            if answer.control is None:
+                self._choose_codes(question, inverses, answer)
+            self._known[question] = answer
+        return self._known[question]
+
+    def stating(self, name: str, like: Sort) -> Pairs:
+        """The subfields that state a relation, in the manner of a link."""
+        wording = None
+        if self._profile.dialect == MARC21:
+            wording = answer_wording(like, self._profile.table[name], self._practice)
+        return self._writer.control([name], "", is_worded=bool(wording)) + (wording or [])
+
+    def _inverses(self, question: Question) -> list[list[str]]:
+        """For each relation, those that the table allows as its answer."""
+        profile, found = self._profile, []
+        exact = rda_inverse(question.link) if profile.dialect == MARC21 else None
+        for name in question.coded:
+            if name not in profile.table:
+                raise CannotWriteError(
+                    Message("mend.unknown-relation", profile=profile.name, name=name)
+                )
+            options = [each for each in profile.inverses_of(name) if self._writer.can_code(each)]
+            if exact and exact.relation in (*options, *profile.table[name].accepts):
+                options = [exact.relation]
+            if not options and profile.expects(name) == "inverse":
+                raise CannotWriteError(Message("mend.no-code", name=name))
+            found += [options] if options else []
+        return found
+
+    def _telling(self, coded: tuple[str, ...]) -> tuple[str, ...]:
+        """The relations that say more than "related"."""
+        table = self._profile.table
+        return tuple(name for name in coded if name in table and not table[name].vague)
+
+    def _name(self, link: Sort) -> Message:
+        """A link's words, or else its codes, for a sentence."""
+        if link.words:
+            return Message("basis.phrase", phrase=link.phrase)
+        if link.control:
+            return Message("basis.code", code=self._writer.control_code, value=link.control)
+        return Message("basis.uncoded")
+
+    def _words_from_profile(self, question: Question, answer: Answer) -> bool:
+        link, control_code = question.link, self._writer.control_code
+        subject = link.words or f"${control_code}{link.control}"
+        narrowings = question.gender, question.entity, None
+        typed = next(
+            (self._own[key] for n in narrowings if (key := (subject, n)) in self._own), None
+        )
+        if typed is None:
+            return False
+        pairs = typed_subfields(typed)
+        answer.wording = [
+            (code, value) if code else self._spelt(value, link)
+            for code, value in pairs
+            if code != control_code
+        ]
+        # The profile's codes are for the usual link; one with a code of its own needs its inverse.
+        if not (link.words and self._telling(question.coded) and self._profile.dialect != MARC21):
+            answer.control = [pair for pair in pairs if pair[0] == control_code] or None
+        answer.basis.append(
+            Message(
+                "basis.profile", profile=self._profile.name, link=self._name(link), answer=typed
+            )
+        )
+        return True
+
+    def _spelt(self, phrase: str, like: Sort) -> tuple[str, str]:
+        """A phrase as the file spells it, in the subfield in which the link has its own."""
+        codes = [code for code, _ in subfields(like.wording) if code not in ("4", "e")]
+        code = next(iter(codes), self._writer.phrase_code)
+        own = self._practice.commonest_sort(fold(phrase))
+        if own and len(pairs := subfields(own.wording)) == 1:
+            return code, pairs[0][1]
+        return code, phrase.rstrip(" :") + self._practice.phrase_ending()
+
+    def _evidence(self, question: Question) -> list[Pairing]:
+        """The pairs with such a link; only those with such a target, where that matters."""
+        link = question.link
+        pairings = self._practice.pairings.get(link.words, [])
+        if not link.words:
+            pairings = self._coded_alike(pairings, link)
+        for part, value in (("there", question.entity), ("gender", question.gender)):
+            narrower = [
+                pairing for pairing in pairings if value and getattr(pairing, part) == value
+            ]
+            wide, narrow = usual(pairings, _words), usual(narrower, _words)
+            if wide and narrow and narrow.total >= SETTLING_PAIRS:
+                differs = narrow.choice != wide.choice or narrow.is_settled != wide.is_settled
+                pairings = narrower if differs else pairings
+        return pairings
+
+    def _coded_alike(self, pairings: list[Pairing], link: Sort) -> list[Pairing]:
+        codes = self._telling(link.coded), link.restriction
+        return [p for p in pairings if (self._telling(p.link.coded), p.link.restriction) == codes]
+
+    def _choose_words(self, question: Question, inverses: list[list[str]], answer: Answer) -> None:
+        link, evidence = question.link, self._evidence(question)
+        if not link.words and not self._telling(question.coded):
+            return  # any phrase would say more than the link does
+        found = usual(evidence, _words)
+        built_in = self._built_in(question, found, evidence)
+        # Dates belong to their own pair of records.
+        is_portable = found and (link.words or not re.search(r"\d", found.choice))
+        if (
+            found
+            and found.is_settled
+            and is_portable
+            and question.coded == link.coded
+            and not built_in
+        ):
+            self._take_words(question, evidence, found, answer)
+        elif built_in:
+            answer.wording = [self._spelt(built_in, link)]
+            answer.basis.append(
+                Message(
+                    "basis.profile",
+                    profile=self._profile.name,
+                    link=self._name(link),
+                    answer=built_in,
+                )
+            )
+        elif not self._standard_words(question, inverses, answer) and link.words:
+            self._guess_words(question, evidence, found, answer)
+
+    def _built_in(
+        self, question: Question, found: Majority[str] | None, evidence: list[Pairing]
+    ) -> str | None:
+        """The built-in answer, unless the file's own pairs know better or leave it open."""
+        words = question.link.words
+        if gendered := question.gender and self._usual.get((words, question.gender)):
+            own = sum(pairing.pairs for pairing in evidence if pairing.gender == question.gender)
+            if own < SETTLING_PAIRS:
+                return gendered
+        answer = (
+            gendered or self._usual.get((words, question.entity)) or self._usual.get((words, None))
+        )
+        if not (answer and found) or found.total < SETTLING_PAIRS:
+            return answer
+        return answer if not found.is_settled and found.choice == fold(answer) else None
+
+    def _take_words(
+        self, question: Question, evidence: list[Pairing], found: Majority[str], answer: Answer
+    ) -> None:
+        agreeing = [pairing for pairing in evidence if pairing.answer.words == found.choice]
+        spelling = usual(agreeing, lambda sort: sort.wording)
+        answer.wording = subfields(spelling.choice) if spelling else []
+        if answer.wording or question.link.words:
+            phrase = spoken(answer.wording)
+            words = Message("basis.phrase", phrase=phrase) if phrase else Message("basis.no-phrase")
+            answer.basis.append(_counted(self._name(question.link), words, found))
+
+    def _standard_words(
+        self, question: Question, inverses: list[list[str]], answer: Answer
+    ) -> bool:
+        """In MARC 21, the designators of the inverses, where a link has one or $w cannot say it."""
+        link, table = question.link, self._profile.table
+        names = self._telling(tuple(options[0] for options in inverses))
+        if self._profile.dialect != MARC21 or not names:
+            return False
+        if (
+            not link.words
+            and len(names) == 1
+            and names[0] in self._profile.relation_by_code.values()
+        ):
+            return True
+        wordings = [answer_wording(link, table[name], self._practice) for name in names]
+        answer.wording = [pair for wording in wordings for pair in wording or []]
+        if not all(wordings):
+            answer.wording = [("i", f"{(table[n].words or [n])[0].capitalize()}:") for n in names]
+        elif link.words:
+            stated, words = (
+                _designator(pairs) for pairs in (subfields(link.wording), answer.wording)
+            )
+            answer.basis.append(Message("basis.standard", stated=stated, answer=words))
+        return all(wordings)
+
+    def _guess_words(
+        self,
+        question: Question,
+        evidence: list[Pairing],
+        found: Majority[str] | None,
+        answer: Answer,
+    ) -> None:
+        """The likeliest words, for a cataloguer to confirm."""
+        link = question.link
+        reason = Message("hold.unknown-answer", phrase=link.phrase)
+        if dated := self._dated(link.phrase):
+            answer.wording = [self._spelt(dated, link)]
+            reason = Message("hold.dated", phrase=link.phrase)
+        elif found and not answer.wording:
+            self._take_words(question, evidence, found, answer)
+        answer.wording_hold = Hold(HoldKind.UNKNOWN_ANSWER, reason)
+
+    def _dated(self, phrase: str) -> str | None:
+        """The answer to a phrase with a date in it, with that date."""
+        if re.fullmatch(r"[\W\d]*\d[\W\d]*", phrase):
+            return phrase
+        for key, answer in (self._profile.usual_answers | self._profile.answers).items():
+            pattern = re.escape(key).replace(re.escape("{}"), "(.+)", 1)
+            if "{}" in key and (found := re.fullmatch(pattern, phrase, re.IGNORECASE)):
+                return answer.replace("{}", found[1])
+        return None
+
+    def _choose_codes(self, question: Question, inverses: list[list[str]], answer: Answer) -> None:
+        link, writer, words = question.link, self._writer, fold(spoken(answer.wording))
+        pairings = self._coded_alike(self._practice.pairings.get(link.words, []), link)
+        evidence = [pairing for pairing in pairings if pairing.answer.words == words]
+        if self._telling(link.coded):  # an answer that only its words make sound teaches no code
+            evidence = [pairing for pairing in evidence if self._telling(pairing.answer.coded)]
+        found = usual(evidence, lambda sort: (self._telling(sort.coded), sort.restriction))
+        is_open = question.coded == link.coded and not any(
+            map(self._profile.has_own_inverses, question.coded)
+        )
+        if found and found.is_settled and is_open:
+            restriction = found.choice[1]
+            # The basis counts the pairs that were answered in other words too.
+            found = replace(found, total=sum(pairing.pairs for pairing in pairings))
+            self._take_codes(link, evidence, found, answer)
+        else:
+            # Only $w/1, the use that the link is valid for, holds in both directions.
+            restriction = link.restriction[:1].strip("n") if self._profile.dialect == MARC21 else ""
+            names = [options[0] for options in inverses]
+            answer.control = writer.control(names, restriction, is_worded=bool(answer.wording))
+            self._explain_codes(question, inverses, answer)
+        if _NEEDS_NOTE.fullmatch(restriction) and not question.has_reference_note:
+            answer.control_hold = Hold(HoldKind.CHOICE, Message("hold.needs-note"))
+
+    def _take_codes(
+        self,
+        link: Sort,
+        evidence: list[Pairing],
+        found: Majority[tuple[tuple[str, ...], str]],
+        answer: Answer,
+    ) -> None:
+        agreeing = [
+            pairing
+            for pairing in evidence
+            if (self._telling(pairing.answer.coded), pairing.answer.restriction) == found.choice
+        ]
+        # "Other" and no code say the same, so a link that has one is answered in kind.
+        in_kind = [pairing for pairing in agreeing if pairing.link.control == link.control]
+        written = usual(in_kind or agreeing, lambda sort: sort.control)
+        value, code = written.choice if written else "", self._writer.control_code
+        answer.control = [(code, value)] if value else []
+        if not answer.basis:
+            codes = (
+                Message("basis.code", code=code, value=value) if value else Message("basis.uncoded")
+            )
+            answer.basis.append(_counted(self._name(link), codes, found))
+
+    def _explain_codes(self, question: Question, inverses: list[list[str]], answer: Answer) -> None:
+        table = self._profile.table
+        for options in inverses:
+            if len(options) > 1:
+                labels = [Message("basis.phrase", phrase=table[name].label) for name in options]
+                reason = Message("hold.several-inverses", options=labels)
+                answer.control_hold = Hold(HoldKind.CHOICE, reason)
+        stated = [table[name].label for name in self._telling(question.coded)]
+        labels_back = [table[options[0]].label for options in inverses if table[options[0]].label]
+        if stated and labels_back and not (answer.basis and self._profile.dialect == MARC21):
+            answer.basis.append(
+                Message("basis.standard", stated=", ".join(stated), answer=", ".join(labels_back))
+            )
+        elif not answer.basis:
+            answer.basis.append(Message("basis.any-link"))
+
+
+def _words(sort: Sort) -> str:
+    return sort.words
+
+
+def _designator(wording: Pairs) -> str:
+    """A wording in words, where it is only a URI."""
+    phrase = spoken(wording)
+    known = find_relationship(phrase) if ":" in phrase else None
+    return known.designator if known else phrase
+
+
+def _counted(link: Message, answer: Message, found: Majority[Any]) -> Message:
+    return Message("basis.pairs", link=link, answer=answer, count=found.count, total=found.total)
+
+
+def _by_key(answers: dict[str, str]) -> dict[tuple[str, str | None], str]:
+    """A profile's answers, by the folded phrase or the codes of the link, and what narrows it."""
+    return {
+        (subject if subject.startswith("$") else fold(subject), narrowing): answer
+        for key, answer in answers.items()
+        for subject, narrowing in [split_key(key)]
+        if "{}" not in key
+    }

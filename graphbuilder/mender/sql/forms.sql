@@ -1,0 +1,30 @@
+-- The form of the links in the records of one profile, counted over the whole file.
+CREATE TEMP VIEW own_links AS
+FROM links WHERE role = 'tracing' AND node IN (SELECT node FROM records WHERE profile = profile_name());
+
+CREATE TABLE orders AS
+SELECT regexp_replace(data[3:], '\x1f(.)[^\x1f]*', '\1', 'g') AS codes, count(*) AS links
+FROM own_links GROUP BY codes;
+
+-- A link's identifiers without their numbers, and some records to show what each such form is.
+CREATE TABLE identifier_forms AS
+SELECT if(identifier IS NULL, '', array_to_string(regexp_extract_all(
+        data, '\x1f[' || identifier_codes() || '](?:\([^)]*\)|https?://[^/]*|[A-Za-z]*)'
+    ), '')) AS form,
+    count(*) AS links, count(target) AS resolved,
+    arg_min({data: data, target: target}, data, 20) FILTER (target NOT NULL) AS examples
+FROM own_links GROUP BY form;
+
+-- Each link beside the heading that it copies.
+CREATE TEMP MACRO value_of(data, code) AS nullif(split_part(split_part(data, chr(31) || code, 2), chr(31), 1), '');
+CREATE TABLE copies AS
+SELECT l.tag, h.source_field[:2] AS heading_indicators, l.data[:2] AS link_indicators,
+    ends_with(h.text, '.') AS heading_has_stop, ends_with(l.text, '.') AS link_has_stop,
+    list_filter(copiable_codes(), lambda code: contains(h.source_field, chr(31) || code))
+        AS in_heading,
+    list_filter(in_heading, lambda code: value_of(l.data, code) = value_of(h.source_field, code))
+        AS in_link,
+    count(*) AS links
+FROM own_links l JOIN headings h ON h.node = l.target
+WHERE h.source_field NOT NULL AND h.key = l.key
+GROUP BY ALL;

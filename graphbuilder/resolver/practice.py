@@ -1,0 +1,225 @@
+"""A file's practice: how often each class of link is answered, and with which words and codes."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from graphbuilder.graph.sql import read_sql
+from graphbuilder.graph.steps import Step
+from graphbuilder.graph.store import Store
+from graphbuilder.loader.folding import fold
+from graphbuilder.marc.record import subfields
+from graphbuilder.resolver.reciprocity import VERDICTS
+from graphbuilder.resolver.views import MISFITS
+from graphbuilder.vocabulary.profiles import Profile
+
+#: A class with so many links, of which no greater share is answered, is one-way by habit.
+HABIT_LINKS, HABIT_SHARE = 30, 0.05
+#: One pair may be a slip. So many, and such a share of all, settle an answer.
+SETTLING_PAIRS, SETTLING_SHARE = 2, 2 / 3
+Choice = TypeVar("Choice", bound=Hashable)
+
+PRACTICE = Step(
+    name="practice",
+    needs=(VERDICTS, MISFITS),
+    makes=("sorts", "answer_counts", "pairings", "worded_pairs"),
+    work=read_sql(__file__, "practice"),
+)
+
+
+def spoken(wording: list[tuple[str, str]]) -> str:
+    """A phrase or designator without its punctuation; a $4 only when there are no words."""
+    values = [v for code, v in wording if code not in ("4", "e")] or [v for _, v in wording]
+    return ", ".join(value.strip(" :\xa0") for value in values)
+
+
+@dataclass(frozen=True, slots=True)
+class Sort:
+    """One way to write a relation. The parts are those of the table `links`."""
+
+    wording: str
+    words: str
+    control: str
+    restriction: str
+    coded: tuple[str, ...]
+
+    @property
+    def phrase(self) -> str:
+        """Its phrase or designator as a cataloguer would quote it."""
+        return spoken(subfields(self.wording))
+
+    @property
+    def subject(self) -> str:
+        """What its class is known by: its words, or else its relations."""
+        return self.words or " ".join(self.coded)
+
+
+@dataclass(frozen=True, slots=True)
+class Pairing:
+    link: Sort
+    #: The entity that the link leads to, and a person's gender.
+    there: str
+    gender: str | None
+    answer: Sort
+    pairs: int
+
+
+@dataclass(frozen=True)
+class Majority(Generic[Choice]):
+    choice: Choice
+    count: int
+    total: int
+
+    @property
+    def is_settled(self) -> bool:
+        return self.count >= SETTLING_PAIRS and self.count >= SETTLING_SHARE * self.total
+
+
+def majority(weighted: Iterable[tuple[Choice, int]]) -> Majority[Choice] | None:
+    """The commonest choice. A tie is broken by the choices, and never by their order."""
+    counts: Counter[Choice] = Counter()
+    for choice, weight in weighted:
+        counts[choice] += weight
+    if not counts:
+        return None
+    choice = min(counts, key=lambda each: (-counts[each], repr(each)))
+    return Majority(choice, counts[choice], counts.total())
+
+
+def usual(pairings: Iterable[Pairing], part: Callable[[Sort], Choice]) -> Majority[Choice] | None:
+    """The commonest value of some part of these pairs' answers."""
+    return majority((part(pairing.answer), pairing.pairs) for pairing in pairings)
+
+
+@dataclass(frozen=True)
+class AnswerCount:
+    links: int = 0
+    answered: int = 0
+
+    def __add__(self, other: "AnswerCount") -> "AnswerCount":
+        return AnswerCount(self.links + other.links, self.answered + other.answered)
+
+    @property
+    def is_seldom(self) -> bool:
+        return self.answered <= HABIT_SHARE * self.links
+
+
+@dataclass(frozen=True)
+class Habit:
+    """A class of link that is one-way by habit; with no count, the profile says so."""
+
+    #: Its phrase, or else the names of its relations.
+    name: str
+    #: "here>there", or None for all kinds of heading.
+    kinds: str | None
+    count: AnswerCount | None
+
+
+def split_key(key: str) -> tuple[str, str | None]:
+    """A profile's key such as `Réalisé par > woman`, as its subject and what narrows it."""
+    subject, _, narrowing = key.partition(" > ")
+    return subject.strip(), narrowing.strip() or None
+
+
+def typed_subfields(answer: str) -> list[tuple[str, str]]:
+    """A profile's answer such as `$0Dirigé par$5z`. A bare phrase has no code."""
+    if not answer.startswith("$"):
+        return [("", answer)] if answer else []
+    return [(part[0], part[1:].replace("{dollar}", "$")) for part in answer.split("$") if part]
+
+
+def words_of(answer: str) -> str:
+    """The folded phrase or designator in a profile's answer."""
+    pairs = [(code, value) for code, value in typed_subfields(answer) if code not in ("5", "w")]
+    return fold(spoken(pairs))
+
+
+class Practice:
+    """What the links in one profile's records show."""
+
+    def __init__(self, store: Store, profile: Profile) -> None:
+        self.profile = profile
+        scope = store.steps.using(PRACTICE)
+        sorts: dict[int, Sort] = {}
+        #: How many links there are of each sort, resolved or not.
+        self.sorts: Counter[Sort] = Counter()
+        for row in scope.dicts("FROM sorts"):
+            sort = Sort(
+                row["wording"],
+                row["words"],
+                row["control"],
+                row["restriction"],
+                tuple(row["coded"]),
+            )
+            sorts[row["sort"]] = sort
+            if row["profile"] == profile.name:
+                self.sorts[sort] += row["links"]
+        #: By the words of the link that is answered.
+        self.pairings: dict[str, list[Pairing]] = defaultdict(list)
+        for row in scope.dicts("FROM pairings WHERE profile = ?", profile.name):
+            link, answer = sorts[row["sort"]], sorts[row["answer_sort"]]
+            pairing = Pairing(link, row["there"], row["gender"], answer, row["pairs"])
+            self.pairings[link.words].append(pairing)
+        #: By subject, and then by the kinds at the two ends.
+        self.counts: dict[str, dict[str, AnswerCount]] = defaultdict(dict)
+        for row in scope.dicts("FROM answer_counts WHERE profile = ?", profile.name):
+            by_kinds, kinds = (
+                self.counts[sorts[row["sort"]].subject],
+                f"{row['here']}>{row['there']}",
+            )
+            count = AnswerCount(row["links"], row["answered"])
+            by_kinds[kinds] = by_kinds.get(kinds, AnswerCount()) + count
+        self._by_subject: dict[str, list[Sort]] = defaultdict(list)
+        for sort in self.sorts:
+            self._by_subject[sort.subject].append(sort)
+        self._declared = {
+            (fold(subject), kinds): is_answered
+            for key, is_answered in profile.answered.items()
+            for subject, kinds in [split_key(key)]
+        }
+
+    def commonest_sort(self, subject: str) -> Sort | None:
+        found = majority((sort, self.sorts[sort]) for sort in self._by_subject.get(subject, ()))
+        return found.choice if found else None
+
+    def phrase_ending(self, default: str = "") -> str:
+        """What most of the file's phrases end with, such as BnF's " : "."""
+        return default if self._ending is None else self._ending.choice
+
+    @cached_property
+    def _ending(self) -> Majority[str] | None:
+        return majority(
+            (value[len(value.rstrip(" :\xa0")) :], links)
+            for sort, links in self.sorts.items()
+            for code, value in subfields(sort.wording)
+            if code not in ("4", "e")
+        )
+
+    def name_of(self, subject: str) -> str:
+        sort = self.commonest_sort(subject)
+        return sort.phrase if sort and sort.words else subject
+
+    def habit(self, subject: str, kinds: str) -> Habit | None:
+        """The habit of leaving such a link unanswered, if there is one."""
+        for narrowing in (kinds, None):
+            if (is_answered := self._declared.get((fold(subject), narrowing))) is not None:
+                return None if is_answered else Habit(self.name_of(subject), narrowing, None)
+        by_kinds = self.counts.get(subject, {})
+        own, whole = by_kinds.get(kinds, AnswerCount()), sum(by_kinds.values(), AnswerCount())
+        if not own.is_seldom:
+            return None
+        # Kinds of heading with too few links of their own follow the relation as a whole.
+        if whole.links >= HABIT_LINKS and whole.is_seldom:
+            return Habit(self.name_of(subject), None, whole)
+        return Habit(self.name_of(subject), kinds, own) if own.links >= HABIT_LINKS else None
+
+    def habits(self) -> list[Habit]:
+        found = (
+            self.habit(subject, kinds)
+            for subject, by_kinds in sorted(self.counts.items())
+            for kinds, count in sorted(by_kinds.items())
+            if count.answered < count.links
+        )
+        return list(dict.fromkeys(filter(None, found)))
