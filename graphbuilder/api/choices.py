@@ -17,6 +17,7 @@ _REGISTRIES: dict[str, formats.Registry[Any]] = {
     "report": formats.FINDINGS,
     "references": formats.REFERENCES,
     "export": formats.EXPORTS,
+    "fix": formats.COPIES,
 }
 
 
@@ -40,7 +41,7 @@ def describe_rules(rule: str | None = None) -> str:
 
 @public
 def output_formats(verb: str) -> list[OutputFormat]:
-    """The formats of "report", "references" or "export", the default first."""
+    """The formats of "report", "references" or "export", the default first; or of "fix"."""
     return list(_registry(verb).writers)
 
 

@@ -1,8 +1,7 @@
 """The run of `fix`: plan the repairs, and write the copy with its log."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import replace
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from graphbuilder.api.boundary import as_path, public
@@ -11,10 +10,15 @@ from graphbuilder.api.loading import Loaded, Options, Source, load_source
 from graphbuilder.api.verbs import Names
 from graphbuilder.errors import ConfigurationError, OutputError
 from graphbuilder.files import PathLike, plain_name, refuse_inputs, writing
-from graphbuilder.mender.copies import copy_paths, staged_copies, write_copies
+from graphbuilder.mender.copies import (
+    copied_inputs,
+    copy_paths,
+    is_one_copy,
+    staged_copies,
+    write_copies,
+)
 from graphbuilder.mender.repairs import plan_repairs, rules_to_mend
 from graphbuilder.mender.revisions import timestamp
-from graphbuilder.mender.splicing import write_stored_records
 from graphbuilder.renderer import formats
 from graphbuilder.renderer.findings.changes import LOG_COLUMNS, Change, in_words, log_cells
 from graphbuilder.vocabulary.messages import Message
@@ -35,29 +39,41 @@ def fix(
     jobs: int | None = None,
     memory_limit: str | None = None,
     temp_dir: PathLike | None = None,
+    format: str | None = None,
 ) -> list[Change]:
     """Write a corrected copy of the input, and return the log of what was changed or left.
 
-    `source` is what `load` takes, or a graph that it has loaded, which stays as it is.
+    `source` is what `load` takes, or a graph that it has loaded, which stays as it is. The copy is
+    in the serialisation that `format` or its own extension names, or else in the input's.
     """
     rules, stamp = rules_to_mend(select, ignore), timestamp()
     if output is None and not dry_run:
         raise ConfigurationError(Message("fix.no-output"))
     copy = None if dry_run or output is None else as_path(output)
     write_log = formats.LOGS.writer(None, log or None)
+    named = formats.COPIES.asked_for(format)
+    extension = named.extensions[0] if named else None
     options = Options(
         profile=profile, encoding=encoding, jobs=jobs, memory_limit=memory_limit, temp_dir=temp_dir
     )
-    with _with_files(source, options) as loaded:
-        inputs = [file.source.input for file in loaded.files]
-        copies = copy_paths(inputs, copy) if copy else []
+    with _loaded(source, options) as loaded:
+        inputs = copied_inputs(loaded.store, loaded.files)
+        copies = copy_paths(inputs, copy, extension) if copy else []
+        is_file = output is not None and is_one_copy(inputs, as_path(output))
+        chosen = formats.COPIES.asked_for(format, output if is_file else None)
         refuse_inputs([*copies, log] if log else copies, loaded.paths)
         if log and Path(log) in copies:
             raise OutputError(Message("fix.copy-is-log", file=log))
         repairs = plan_repairs(loaded.store, rules)
-        with staged_copies(inputs, copy) as paths:
+        with staged_copies(inputs, copy, extension) as paths:
             write_copies(
-                loaded.store, loaded.files, paths, repairs, stamp, changed_only=changed_only
+                loaded.store,
+                loaded.files,
+                paths,
+                repairs,
+                stamp,
+                changed_only=changed_only,
+                serialisation=formats.COPIES.writers[chosen] if chosen else None,
             )
             changes = [in_words(outcome) for repair in repairs.values() for outcome in repair.log]
             changes.sort(key=lambda change: change.record)
@@ -77,33 +93,12 @@ def default_log(output: PathLike) -> Path | None:
 
 
 @contextmanager
-def _with_files(source: Source | Graph, options: Options) -> Iterator[Loaded]:
-    """The graph, and files of its records to copy."""
-    with ExitStack() as stack:
-        if isinstance(source, Graph):
-            if given := [name for name, value in vars(options).items() if value]:
-                raise ConfigurationError(Message("fix.already-loaded", option=given[0]))
-            loaded = opened(source)
-        else:
-            loaded = load_source(source, options)
-            stack.enter_context(closing(loaded.store.database))
-        if not loaded.files:
-            folder = stack.enter_context(loaded.store.database.temporary_folder())
-            loaded = _read_again(loaded, folder)
-            stack.enter_context(closing(loaded.store.database))
-        yield loaded
-
-
-def _read_again(saved: Loaded, folder: Path) -> Loaded:
-    """A saved graph has its records but not their bytes, so its files are written and read anew."""
-    store, paths = saved.store, []
-    for number, file in enumerate(store.sources):
-        if file.records:
-            paths.append(folder / str(number) / plain_name(Path(file.name).name))
-            with writing(paths[-1]) as stream:
-                write_stored_records(store, number, file, stream)
-    # Several profiles can only have been recognised, and will be again.
-    profiles = list(store.settings.profiles.values())
-    profile = profiles[0] if len(profiles) == 1 else saved.options.profile
-    options = replace(saved.options, profile=profile, progress=None)
-    return replace(load_source(paths, options), paths=saved.paths)
+def _loaded(source: Source | Graph, options: Options) -> Iterator[Loaded]:
+    if isinstance(source, Graph):
+        if given := [name for name, value in vars(options).items() if value]:
+            raise ConfigurationError(Message("fix.already-loaded", option=given[0]))
+        yield opened(source)
+    else:
+        loaded = load_source(source, options)
+        with closing(loaded.store.database):
+            yield loaded

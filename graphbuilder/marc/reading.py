@@ -1,10 +1,13 @@
 """The records of one chunk."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeVar
 
+from graphbuilder.marc.charsets.decoder import Decoder
+from graphbuilder.marc.charsets.forms import Sign, signs_of_composed, signs_of_uncomposed
 from graphbuilder.marc.record import FIELD_END, OtherFormatError, Record, UnreadableError, composed
 from graphbuilder.marc.serialisations.base import Serialisation
 from graphbuilder.marc.serialisations.breaks import count_line_ends
@@ -26,13 +29,12 @@ def read_chunk(
     `classify` may refuse a record with UnreadableError. All else that happens goes into `tally`.
     """
     data, decoder, counted = chunk.data, chunk.decoder(), 0
+    signs: list[Sign] = []
     spans = serialisation.survey(data, decoder, partial(tally.note_line, chunk))
     for index, (start, end) in enumerate(spans):
         tally.present += 1
         try:
-            if end - start > MOST_RECORD:
-                raise UnreadableError(Message("damage.too-long", megabytes=MOST_RECORD >> 20))
-            record = serialisation.parse(data[start:end], decoder)
+            record = read_record(data[start:end], serialisation, decoder)
             format = classify(record)
         except OtherFormatError as error:
             tally.other_formats[error.message] += 1
@@ -45,8 +47,8 @@ def read_chunk(
             decoder.remarks.clear()
             continue
         body = FIELD_END.join(record.fields)
-        if not body.isascii() and not unicodedata.is_normalized("NFC", body):
-            record.fields = [text if text.isascii() else composed(text) for text in record.fields]
+        if not body.isascii():
+            signs += _compose(record, body)
         if decoder.remarks:
             tally.take_remarks(decoder.remarks, index)
         yield index, start, end, record, format
@@ -54,3 +56,19 @@ def read_chunk(
     if serialisation.has_lines:
         tally.line_ends += count_line_ends(data, counted, len(data))
     tally.charsets = decoder.seen
+    tally.signs = Counter(signs)
+
+
+def read_record(raw: bytes, serialisation: Serialisation, decoder: Decoder) -> Record:
+    """One span, in the Unicode form that it has."""
+    if len(raw) > MOST_RECORD:
+        raise UnreadableError(Message("damage.too-long", megabytes=MOST_RECORD >> 20))
+    return serialisation.parse(raw, decoder)
+
+
+def _compose(record: Record, body: str) -> list[Sign]:
+    """Put a record into NFC, and tell what it showed of its form before."""
+    if unicodedata.is_normalized("NFC", body):
+        return signs_of_composed(body)
+    record.fields = [text if text.isascii() else composed(text) for text in record.fields]
+    return signs_of_uncomposed(body)

@@ -58,6 +58,10 @@ class Record:
     #: The identifier in an OAI-PMH header, by which a later harvest deletes the record.
     harvested_as: str | None = None
 
+    @property
+    def is_ascii(self) -> bool:
+        return all(map(str.isascii, self.fields))
+
     def first(self, tag: str) -> str | None:
         return self.fields[self.tags.index(tag)] if tag in self.tags else None
 

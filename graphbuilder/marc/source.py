@@ -15,7 +15,7 @@ from graphbuilder.marc.charsets.declarations import (
 )
 from graphbuilder.marc.charsets.decoder import Decoder
 from graphbuilder.marc.charsets.evidence import Evidence, is_utf8
-from graphbuilder.marc.charsets.sets import MARC8, UTF8, charset_name, find_charset, registered_name
+from graphbuilder.marc.charsets.sets import MARC8, UTF8, charset_name, find_charset
 from graphbuilder.marc.charsets.verdict import Verdict
 from graphbuilder.marc.inputs import BLOCK, Input
 from graphbuilder.marc.record import Record, UnreadableError
@@ -234,7 +234,7 @@ class Source:
     def head(self, found: str | None) -> bytes:
         """What a new file of this one's records starts with. `found` is the set of most of them."""
         name = self.wide or self.forced or found or self.declared_in_xml or UTF8
-        return self.serialisation.head.replace(b"UTF-8", registered_name(name).encode())
+        return self.serialisation.head_in(name)
 
 
 def _needs_transcoding(name: str, start: bytes) -> bool:

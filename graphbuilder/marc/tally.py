@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from graphbuilder.marc.charsets.forms import Form, Sign, form_shown
 from graphbuilder.marc.charsets.notices import charset_notices, looks_garbled
-from graphbuilder.marc.charsets.sets import UTF8
+from graphbuilder.marc.charsets.sets import ISO_SETS, UTF8
 from graphbuilder.marc.record import UnreadableError
 from graphbuilder.marc.serialisations.base import quoted
 from graphbuilder.marc.serialisations.breaks import count_line_ends
@@ -60,6 +61,8 @@ class ChunkTally:
     #: Records beyond ASCII, by the set that they were read in.
     charsets: Counter[str] = field(default_factory=Counter)
     other_formats: Counter[Message] = field(default_factory=Counter)
+    #: Records, by what they show of their Unicode form.
+    signs: Counter[Sign] = field(default_factory=Counter)
 
     def note_line(self, chunk: Chunk, fate: Message, offset: int, line: bytes) -> None:
         noted = self.lines.setdefault(fate, NotedLines())
@@ -93,8 +96,12 @@ class FileTally:
     is_garbled: bool = False
     #: Why the file could not be read to its end.
     failure: Message | None = None
-    #: How its accented letters are written.
-    unicode_form: str = "NFC"
+    signs: Counter[Sign] = field(default_factory=Counter)
+
+    @property
+    def unicode_form(self) -> str:
+        """How its accented letters are written. The ISO sets have no form, and are composed."""
+        return (Form.NFC if self.charset in ISO_SETS else form_shown(self.signs)).value
 
     @property
     def charset(self) -> str:
@@ -121,6 +128,7 @@ class FileTally:
         self.skipped += len(skipped)
         self.line_ends += tally.line_ends
         self.charsets += tally.charsets
+        self.signs += tally.signs
         self.other_formats += tally.other_formats
         self.last_bytes = (self.last_bytes + chunk.data[-200:])[-200:]
         if not chunk.offset:

@@ -6,8 +6,7 @@ from datetime import UTC, datetime
 from enum import StrEnum
 
 from graphbuilder.errors import ConfigurationError
-from graphbuilder.marc.record import RawField, Record
-from graphbuilder.marc.serialisations.base import Revision
+from graphbuilder.marc.record import RawField
 from graphbuilder.vocabulary.messages import Message
 
 
@@ -45,31 +44,11 @@ class Repair:
     added: list[RawField] = field(default_factory=list)
     log: list[Outcome] = field(default_factory=list)
 
-    def revision(self, record: Record, stamp: str) -> Revision:
-        items: list[int | RawField] = [self.changed.get(n, n) for n in range(len(record.tags))]
-        tags = list(record.tags)
-        added = self.added
-        if "005" in tags:
-            items[tags.index("005")] = RawField("005", stamp)
-        else:
-            added = [RawField("005", stamp), *added]
-        for new in added:
-            place = _place(tags, new.tag)
-            tags.insert(place, new.tag)
-            items.insert(place, new)
-        return items
-
     def abandon(self, reason: Message) -> None:
         self.log = [
             outcome if outcome.reason else replace(outcome, action=Action.LEFT, reason=reason)
             for outcome in self.log
         ]
-
-
-def _place(tags: list[str], tag: str) -> int:
-    """After the last field with the nearest lower tag, which suits a record out of order too."""
-    lower = [(own, n) for n, own in enumerate(tags) if own <= tag]
-    return max(lower)[1] + 1 if lower else 0
 
 
 def timestamp() -> str:

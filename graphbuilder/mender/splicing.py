@@ -2,102 +2,82 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import IO
+from typing import NamedTuple
 
-from graphbuilder.errors import OutputError
-from graphbuilder.graph.store import SourceFile, Store, StoredRecord
 from graphbuilder.loader.claims import declared_charset
 from graphbuilder.marc.charsets.decoder import Decoder
-from graphbuilder.marc.charsets.sets import UTF8, find_charset
-from graphbuilder.marc.record import Record, UnreadableError, UnwritableError
-from graphbuilder.marc.serialisations.iso2709 import Iso2709
-from graphbuilder.marc.serialisations.registry import SERIALISATIONS
-from graphbuilder.marc.source import Chunk, Source
-from graphbuilder.mender.revisions import Repair
-from graphbuilder.vocabulary.messages import Message
-
-#: Where a record starts in its file, its length, and what is to change in it.
-Job = tuple[int, int, Repair]
+from graphbuilder.marc.charsets.forms import Form
+from graphbuilder.marc.charsets.sets import transcoded
+from graphbuilder.marc.record import RecordError
+from graphbuilder.marc.serialisations.excerpts import excerpt
+from graphbuilder.marc.source import Chunk
+from graphbuilder.marc.tally import FileTally
+from graphbuilder.mender.drafts import Draft, Job
 
 
-def rewrite(
-    source: Source, charset: str | None, jobs: Iterable[Job], stamp: str, *, changed_only: bool
-) -> Iterator[bytes]:
-    """The new file. `charset` is the one found in the old one, or None if that was all ASCII."""
-    serialisation, waiting = source.serialisation, deque(sorted(jobs, key=lambda job: job[0]))
-    head = source.head(charset)
+class Placed(NamedTuple):
+    """A job, and where its record lies in its file."""
 
-    def encoded(data: bytes) -> bytes:
-        text = data.decode(UTF8, "surrogatepass") if source.wide else ""
-        return text.encode(source.wide, "surrogatepass") if source.wide else data
+    start: int
+    length: int
+    job: Job
 
-    yield source.bom + (encoded(head) if changed_only else b"")
-    between = b""
-    for chunk in source.chunks():
-        pieces, position = [], 0
-        while waiting and waiting[0][0] < chunk.offset + len(chunk.data):
-            offset, length, repair = waiting.popleft()
+
+def spliced(file: FileTally, jobs: Iterable[Placed], *, changed_only: bool) -> Iterator[bytes]:
+    """The new file."""
+    yield file.source.bom
+    pieces = _mended_records(file, jobs) if changed_only else _whole_file(file, jobs)
+    yield from (transcoded(piece, file.source.wide) for piece in pieces)
+
+
+def _whole_file(file: FileTally, jobs: Iterable[Placed]) -> Iterator[bytes]:
+    for chunk, mended in _chunks(file, jobs):
+        position = 0
+        for (start, end), new in mended.items():
+            yield chunk.data[position:start] + new
+            position = end
+        yield chunk.data[position:]
+
+
+def _mended_records(file: FileTally, jobs: Iterable[Placed]) -> Iterator[bytes]:
+    new_file = excerpt(file.source.serialisation, file.source.head(_found_charset(file)))
+    yield new_file.start()
+    for chunk, mended in _chunks(file, jobs):
+        chosen = {start: new for (start, _), new in mended.items()}
+        yield from new_file.take(chunk.data, chosen, chunk.decoder())
+    yield new_file.end()
+
+
+def _chunks(
+    file: FileTally, jobs: Iterable[Placed]
+) -> Iterator[tuple[Chunk, dict[tuple[int, int], bytes]]]:
+    """Each chunk, with the new bytes for some of its spans."""
+    waiting = deque(sorted(jobs, key=lambda placed: placed.start))
+    for chunk in file.source.chunks():
+        mended = {}
+        while waiting and waiting[0].start < chunk.offset + len(chunk.data):
+            offset, length, job = waiting.popleft()
             start = offset - chunk.offset
-            new = _amended(
-                source, chunk, chunk.data[start : start + length], charset, repair, stamp
-            )
-            if new is not None and changed_only:
-                pieces += [between, serialisation.standalone(new)]
-                between = serialisation.between
-            elif new is not None:
-                pieces += [chunk.data[position:start], new]
-                position = start + length
-        yield encoded(b"".join(pieces) + (b"" if changed_only else chunk.data[position:]))
-    if changed_only:
-        yield encoded(serialisation.tail)
+            try:
+                new = _amended(file, chunk, chunk.data[start : start + length], job)
+            except RecordError as error:
+                job.repair.abandon(error.message)
+            else:
+                mended[start, start + length] = new
+        yield chunk, mended
 
 
-def _amended(
-    source: Source, chunk: Chunk, raw: bytes, charset: str | None, repair: Repair, stamp: str
-) -> bytes | None:
-    serialisation = source.serialisation
+def _amended(file: FileTally, chunk: Chunk, raw: bytes, job: Job) -> bytes:
+    source, serialisation = file.source, file.source.serialisation
     record = serialisation.parse(raw, chunk.decoder())
-    decoder = source.decoder_for_amending(raw, charset, declared_charset([record]))
-    try:
-        new = serialisation.amend(raw, repair.revision(record, stamp), decoder)
-        _verify(serialisation.parse(new, Decoder(decoder.current)), record, repair)
-    except (UnwritableError, UnreadableError) as error:
-        repair.abandon(error.message)
-        return None
+    decoder = source.decoder_for_amending(raw, _found_charset(file), declared_charset([record]))
+    draft = Draft(record, job, Form(file.unicode_form))
+    new = serialisation.amend(raw, draft.revision, decoder)
+    draft.verify(serialisation.parse(new, Decoder(decoder.current)), serialisation)
+    draft.note_in_log()
     return new
 
 
-def _verify(new: Record, old: Record, repair: Repair) -> None:
-    """Read the record back, so that no quirk of a file's layout can lose a field unseen."""
-    kept = [
-        field
-        for index, field in enumerate(zip(old.tags, old.fields, strict=True))
-        if index not in repair.changed and field[0] != "005"
-    ]
-    found = iter(zip(new.tags, new.fields, strict=True))
-    expected = len(old.tags) + len(repair.added) + ("005" not in old.tags)
-    if len(new.tags) != expected or not all(field in found for field in kept):
-        raise UnwritableError(Message("unwritable.reads-back-wrong"))
-
-
-def write_stored_records(store: Store, number: int, file: SourceFile, stream: IO[bytes]) -> None:
-    """One source's records as a saved graph holds them, in that source's serialisation."""
-    serialisation = SERIALISATIONS[file.serialisation]
-    narrow = isinstance(serialisation, Iso2709) and not find_charset(file.charset).is_wide
-    decoder = Decoder(current=file.charset if narrow else UTF8)
-    stream.write(serialisation.head)
-    between = b""
-    for identifier, leader, tags, fields in store.stream(
-        f"SELECT id, leader, tags, fields FROM marc JOIN records USING (node)"
-        f" WHERE source = {number} ORDER BY node"
-    ):
-        try:
-            stream.write(
-                between + serialisation.write(StoredRecord(leader, tags, fields).parsed(), decoder)
-            )
-        except UnwritableError as error:
-            raise OutputError(
-                Message("fix.cannot-restore", file=file.name, id=identifier, cause=error.message)
-            ) from error
-        between = serialisation.between
-    stream.write(serialisation.tail)
+def _found_charset(file: FileTally) -> str | None:
+    """The set of the file's bytes, or None if they are all ASCII."""
+    return file.charset if file.charsets and not file.source.wide else None

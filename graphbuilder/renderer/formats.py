@@ -8,6 +8,11 @@ from typing import IO, Generic, TypeVar
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.files import Destination, plain_name, writing
 from graphbuilder.graph.store import Store
+from graphbuilder.marc.serialisations.base import Serialisation
+from graphbuilder.marc.serialisations.iso2709 import Iso2709
+from graphbuilder.marc.serialisations.marcjson import MarcJson
+from graphbuilder.marc.serialisations.marcxml import MarcXml
+from graphbuilder.marc.serialisations.mrk import Mrk
 from graphbuilder.renderer import spreadsheets, tables
 from graphbuilder.renderer.displays import references
 from graphbuilder.renderer.displays.entries import Displays
@@ -34,34 +39,52 @@ class OutputFormat:
     #: Whether it is unfit for a terminal.
     is_binary: bool = False
     is_linked_data: bool = False
+    #: Other names by which it can be asked for.
+    aliases: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Registry(Generic[Writer]):
     #: The default first.
     writers: dict[OutputFormat, Writer]
+    #: Without one, output that no name or extension settles is written as the input was.
+    has_default: bool = True
+
+    def asked_for(self, name: str | None, output: Destination | None = None) -> OutputFormat | None:
+        """The format with that name, or else the one for the output's extension, if any."""
+        if name is None:
+            extension = _extension(output)
+            return next((each for each in self.writers if extension in each.extensions), None)
+        for format in self.writers:
+            if name in (format.name, *format.aliases):
+                return format
+        known = [format.name for format in self.writers]
+        raise ConfigurationError(Message("settings.unknown-format", name=name, known=known))
 
     def choose(self, name: str | None, output: Destination | None = None) -> OutputFormat:
         """The format asked for, or else the one for the output's extension, or else the first."""
-        by_name = {format.name: format for format in self.writers}
-        if name is not None:
-            if name not in by_name:
-                raise ConfigurationError(
-                    Message("settings.unknown-format", name=name, known=list(by_name))
-                )
-            return by_name[name]
-        path = os.fspath(output) if isinstance(output, str | os.PathLike) else ""
-        extension = plain_name(path).suffix.lower()
-        for format in self.writers:
-            if not extension or extension in format.extensions:
-                return format
+        if format := self.asked_for(name, output):
+            return format
+        extension = _extension(output)
+        if self.has_default and not extension:
+            return next(iter(self.writers))
         usual = [format.extensions[0] for format in self.writers]
         raise ConfigurationError(
-            Message("settings.unknown-extension", file=path, extension=extension, known=usual)
+            Message(
+                "settings.unknown-extension", file=_path(output), extension=extension, known=usual
+            )
         )
 
     def writer(self, name: str | None, output: Destination | None = None) -> Writer:
         return self.writers[self.choose(name, output)]
+
+
+def _path(output: Destination | None) -> str:
+    return os.fspath(output) if isinstance(output, str | os.PathLike) else ""
+
+
+def _extension(output: Destination | None) -> str:
+    return plain_name(_path(output)).suffix.lower()
 
 
 def _linked_data(syntax: syntaxes.Syntax) -> GraphWriter:
@@ -109,5 +132,14 @@ EXPORTS = Registry[GraphWriter](
         OutputFormat("parquet", (".parquet",), is_binary=True): _plain(tables.write_parquet),
         _CSV: _plain(tables.write_csv),
     }
+)
+COPIES = Registry[Serialisation](
+    {
+        OutputFormat("mrc", (".mrc",), is_binary=True, aliases=("iso2709",)): Iso2709(),
+        OutputFormat("mrk", (".mrk",), aliases=("marcedit",)): Mrk(),
+        OutputFormat("xml", (".xml",), aliases=("marcxml",)): MarcXml(),
+        OutputFormat("json", (".json",), aliases=("marcjson",)): MarcJson(),
+    },
+    has_default=False,
 )
 LOGS = Registry[RowWriter]({_CSV: spreadsheets.write_csv, _JSONL: spreadsheets.write_jsonl})

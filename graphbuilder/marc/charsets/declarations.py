@@ -23,6 +23,11 @@ def byte_order_mark(start: bytes) -> tuple[bytes, str | None]:
     return next(((bom, name) for bom, name in _BOMS if start.startswith(bom)), (b"", None))
 
 
+def mark_of(charset: str | None) -> bytes:
+    """The byte-order mark of a set, if it has one."""
+    return next((bom for bom, name in _BOMS if name == charset), b"")
+
+
 def unmarked_utf16(start: bytes) -> str | None:
     """UTF-16 with no byte-order mark shows as a zero beside each ASCII letter."""
     even, odd = start[:2000:2].count(0), start[1:2000:2].count(0)

@@ -11,7 +11,15 @@ from graphbuilder.marc.charsets.marc8 import MARC8, Marc8
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.tables import HERE, read_table
 
-__all__ = ["ISO_SETS", "MARC8", "UTF8", "charset_name", "find_charset", "registered_name"]
+__all__ = [
+    "ISO_SETS",
+    "MARC8",
+    "UTF8",
+    "charset_name",
+    "find_charset",
+    "registered_name",
+    "transcoded",
+]
 
 ISO_SETS = ("iso5426", "iso6937")
 _NAMES = {"iso5426": "ISO 5426", "iso6937": "ISO 6937", MARC8: "MARC-8"}
@@ -43,6 +51,11 @@ def find_charset(name: str) -> Charset:
 def charset_name(name: str) -> str:
     """The name that a reader is shown."""
     return _NAMES.get(name) or re.sub(r"^CP(?=125\d)", "Windows-", name.upper())
+
+
+def transcoded(data: bytes, wide: str | None) -> bytes:
+    """Part of a file that has been worked on as UTF-8, in the file's own set if it has one."""
+    return data.decode(UTF8, "surrogatepass").encode(wide, "surrogatepass") if wide else data
 
 
 def registered_name(name: str) -> str:

@@ -2,13 +2,22 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
+from graphbuilder.marc.charsets.sets import registered_name
 from graphbuilder.marc.record import Record, UnwritableError
 from graphbuilder.vocabulary.messages import Message
 
-#: A record after a change: the index of a field that stays, or a new tag and its data.
-Revision = Sequence[int | tuple[str, str]]
+
+class NewField(NamedTuple):
+    tag: str
+    data: str
+    #: The index of the field that it is a change to.
+    replaces: int | None = None
+
+
+#: A record after a change: for each field, the index of one that stays, or a new one.
+Revision = Sequence[int | NewField]
 Piece = TypeVar("Piece")
 #: Takes what became of a line that is no field, its offset in the chunk, and its text.
 NoteLine = Callable[[Message, int, bytes], None]
@@ -23,12 +32,25 @@ def quoted(line: str) -> str:
 
 
 def revised(
-    old: Sequence[Piece], revision: Revision, write: Callable[[str, str], Piece]
+    old: Sequence[Piece], revision: Revision, write: Callable[[NewField], Piece]
 ) -> list[Piece]:
     """A record's fields as its serialisation holds them, after a revision."""
     if any(isinstance(item, int) and item >= len(old) for item in revision):
         raise UnwritableError(Message("unwritable.odd-layout"))
-    return [old[item] if isinstance(item, int) else write(*item) for item in revision]
+    return [old[item] if isinstance(item, int) else write(item) for item in revision]
+
+
+def forerunners(old: list[tuple[str, str]], new: list[tuple[str, str]]) -> list[int | None]:
+    """For each new subfield, the old one that it is, or else one with its code that is left."""
+    free = dict(enumerate(old))
+    places: list[int | None] = [None] * len(new)
+    for compared in (slice(2), slice(1)):
+        for index, part in enumerate(new):
+            alike = (place for place, own in free.items() if own[compared] == part[compared])
+            if places[index] is None and (place := next(alike, None)) is not None:
+                places[index] = place
+                del free[place]
+    return places
 
 
 class Decoding(Protocol):
@@ -81,6 +103,10 @@ class Serialisation(ABC):
     def write(self, record: Record, decoding: Decoding) -> bytes:
         """A record on its own."""
 
-    def standalone(self, raw: bytes) -> bytes:
-        """A span made fit to stand between `head` and `tail`."""
-        return raw
+    def head_in(self, charset: str) -> bytes:
+        """What a new file in that character set starts with."""
+        return self.head.replace(b"UTF-8", registered_name(charset).encode())
+
+    def as_held(self, tag: str, data: str) -> str:
+        """A field without the differences that this serialisation cannot express."""
+        return data

@@ -125,7 +125,7 @@ class Iso2709(Serialisation):
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
         leader, tags, fields = self._recover(raw, decoding)
         old = list(zip(tags, fields, strict=True))
-        new = revised(old, revision, lambda tag, data: (tag, decoding.encode(data)))
+        new = revised(old, revision, lambda field: (field.tag, decoding.encode(field.data)))
         return _assemble(corrected(full_leader(leader)), new)
 
     def write(self, record: Record, decoding: Decoding) -> bytes:

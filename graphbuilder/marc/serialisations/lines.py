@@ -3,6 +3,7 @@
 import re
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from graphbuilder.marc.record import (
 )
 from graphbuilder.marc.serialisations.base import (
     Decoding,
+    NewField,
     NoteLine,
     Revision,
     Serialisation,
@@ -192,18 +194,37 @@ class LineFormat(LineRoles, Serialisation):
         if double_spaced:
             entries[-1] = entries[-1]._replace(after=ending)
 
-        def write(tag: str, data: str) -> bytes:
-            return self._line(tag, data, like, decoding).replace(b"\n", ending) + gap
-
         fields = [entry for entry in entries if entry.role not in (LEADER, BANNER)]
+
+        def write(new: NewField) -> bytes:
+            old = None if new.replaces is None else fields[new.replaces]
+            if old and (line := self._recoded(old.own, new, decoding)):
+                return line + old.after
+            line = self._line(new.tag, new.data, like, decoding).replace(b"\n", ending)
+            # A caption outlives its field.
+            return line + (ending + old.after if old and old.after.strip() else gap)
+
         pieces = revised([field.own + field.after for field in fields], revision, write)
-        for index, field in enumerate(fields):
-            if field.after.strip() and index not in revision:  # a caption outlives its field
-                pieces[min(index, len(pieces) - 1)] += field.after
         for place, (role, own, after) in enumerate(entries):
             if role in (LEADER, BANNER):
                 pieces.insert(place, (self.corrected(own) if role == LEADER else own) + after)
         return b"".join(pieces).removesuffix(gap) + (closing or ending)
+
+    def _recoded(self, line: bytes, new: NewField, decoding: Decoding) -> bytes | None:
+        """An 008's line with one code changed, and its blanks marked as they were."""
+        if new.tag != "008":
+            return None
+        old = self.parse(line, decoding).fields[0]
+        changes = [pair for pair in zip(old, new.data, strict=False) if pair[0] != pair[1]]
+        if len(changes) != 1:
+            return None
+        was, code = map(decoding.encode, changes[0])
+        for found in re.finditer(re.escape(was), line):
+            attempt = line[: found.start()] + code + line[found.end() :]
+            with suppress(UnreadableError):
+                if self.parse(attempt, decoding).all(new.tag) == [new.data]:
+                    return attempt
+        return None
 
     def _line(self, tag: str, data: str, like: str, decoding: Decoding) -> bytes:
         if re.search("[\n\r\v\f\u2028\u2029]", data):

@@ -55,15 +55,19 @@ class Manner:
         return self.indent + tag + marks + after + text
 
     def _subfield(self, code: str, value: str) -> str:
-        # Blanks in coded data are positions, and would be lost at the edge of a typed subfield.
-        if (code in "589" and len(value) <= 7) or (code == "1" and len(value) == 5):
-            value = value.replace(" ", "#")
+        value = with_marked_blanks(code, value)
         if self.escapes_sign and self.sign in SIGN_ESCAPES:
             value = value.replace(self.sign, SIGN_ESCAPES[self.sign])
         return self.sign + code + self.after_code + value
 
 
 PLAIN = Manner()
+
+
+def with_marked_blanks(code: str, value: str) -> str:
+    """Blanks in coded data are positions, and would be lost at the edge of a typed subfield."""
+    is_coded = (code in "589" and len(value) <= 7) or (code == "1" and len(value) == 5)
+    return value.replace(" ", "#") if is_coded else value
 
 
 def line_like(tag: str, data: str, record: str, file: str) -> str:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -24,12 +25,22 @@ from graphbuilder.marc.record import (
     join_field,
     subfields,
 )
-from graphbuilder.marc.serialisations.base import Decoding, Revision, Serialisation, revised
+from graphbuilder.marc.serialisations.base import (
+    Decoding,
+    NewField,
+    Revision,
+    Serialisation,
+    revised,
+)
 from graphbuilder.vocabulary.messages import Message
 
 # Inside a string a quotation mark is escaped, and the keys of fields and subfields have three
 # letters or one. So this finds the start of a record without parsing what lies before it.
-_START = re.compile(rb'\{\s*"(?:leader|fields|id|_id|type|format)"\s*:')
+# A field, which follows its tag, may have an identifier or a type too.
+_START = re.compile(
+    rb'\{(?:\s*"(?:leader|fields)'
+    rb'|(?<!"\d{3}":\{)(?<!"\d{3}": \{)\s*"(?:id|_id|type|format))"\s*:'
+)
 _BETWEEN = b" \t\r\n,[]"
 
 
@@ -95,16 +106,16 @@ class MarcJson(Serialisation):
 
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
         document = _document(raw, decoding)
-        document["fields"] = revised(document["fields"], revision, _field)
+        old = document["fields"]
+        document["fields"] = revised(old, revision, lambda new: _with_other_keys(new, old))
         if document.get("leader"):
             document["leader"] = corrected(document["leader"])
-        indent = 2 if b"\n" in raw else None
-        return decoding.encode(json.dumps(document, ensure_ascii=b"\\u" in raw, indent=indent))
+        return _encoded(document, decoding, like=raw)
 
     def write(self, record: Record, decoding: Decoding) -> bytes:
         fields = list(map(_field, record.tags, record.fields))
         document = {"leader": record.leader, "fields": fields}
-        return decoding.encode(json.dumps(document, ensure_ascii=False))
+        return _encoded(document, decoding)
 
 
 class MarcJsonLines(MarcJson):
@@ -134,6 +145,25 @@ def _field(tag: str, data: str) -> dict[str, Any]:
     return {tag: {"ind1": marks[0], "ind2": marks[1], "subfields": parts}}
 
 
+def _with_other_keys(new: NewField, old: list[dict[str, Any]]) -> dict[str, Any]:
+    """A field, with whatever the one that it replaces had beside indicators and subfields."""
+    field = _field(new.tag, new.data)
+    if new.replaces is not None:
+        (was,) = old[new.replaces].values()
+        if isinstance(was, dict) and isinstance(field[new.tag], dict):
+            return {new.tag: was | field[new.tag]}
+    return field
+
+
+def _encoded(document: Any, decoding: Decoding, like: bytes = b"") -> bytes:
+    dump = partial(json.dumps, document, indent=2 if b"\n" in like else None)
+    text = dump(ensure_ascii=b"\\u" in like)
+    try:
+        return decoding.encode(text)
+    except UnwritableError:  # JSON can hold any character as an escape
+        return dump(ensure_ascii=True).encode()
+
+
 def input_from_records(records: Iterable[Any], scratch: Path) -> Input:
     """pymarc's records as a file, so that they take the same path as any other input."""
     import pymarc
@@ -145,8 +175,10 @@ def input_from_records(records: Iterable[Any], scratch: Path) -> Input:
                 stream.write(b'{"leader": "", "fields": []}\n')
             elif isinstance(record, pymarc.Record):
                 try:
-                    stream.write(writer.write(Record.from_pymarc(record), Decoder()) + b"\n")
-                except (TypeError, UnwritableError) as error:
+                    own = Record.from_pymarc(record)
+                    "".join([own.leader, *own.fields]).encode()  # half a surrogate pair fails
+                    stream.write(writer.write(own, Decoder()) + b"\n")
+                except (TypeError, UnicodeError) as error:
                     raise InputError(Message("input.not-unicode", number=number)) from error
             else:
                 raise InputError(Message("input.not-a-record", number=number))

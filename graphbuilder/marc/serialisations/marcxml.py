@@ -7,7 +7,7 @@ no DTD is ever read: there is no entity to resolve and nothing to fetch.
 import re
 from collections.abc import Iterator
 from functools import cache
-from html import escape, unescape
+from html import unescape
 from typing import Any
 
 from lxml import etree
@@ -17,14 +17,11 @@ from graphbuilder.marc.record import (
     SUBFIELD,
     Record,
     UnreadableError,
-    UnwritableError,
-    corrected,
     full_leader,
-    indicators,
-    is_control,
-    subfields,
 )
-from graphbuilder.marc.serialisations.base import Decoding, Revision, Serialisation, revised
+from graphbuilder.marc.serialisations.base import Decoding, Revision, Serialisation
+from graphbuilder.marc.serialisations.markup import tags as xml_tags
+from graphbuilder.marc.serialisations.xmlwriting import amended, written
 from graphbuilder.vocabulary.messages import Message
 
 _PREFIX = rb"(?:[\w.-]{1,64}:)?"
@@ -36,16 +33,11 @@ _OAI_HEADER = re.compile(
     rb"<" + _PREFIX + rb"header\b([^<>]*)>\s*<" + _PREFIX + rb"identifier>\s*([^<]*?)\s*<"
     rb"(?:[^<>]*>\s*<" + _PREFIX + rb"datestamp>([^<]*))?"
 )
-_ELEMENT = re.compile(
-    rb"<(" + _PREFIX + rb")(leader|controlfield|datafield)\b(?:[^<>]*/>|[^<>]*>(.*?)</\1\2\s*>)",
-    re.DOTALL,
-)
-_LEADER_AS_FIELD = re.compile(rb"""[^>]*\stag\s*=\s*["'](?i:leader)["']""")
 _CONTROL = re.compile(
     r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
     r"|&#0*(?:[0-8]|1[124-9]|2\d|3[01]);|&#x0*(?:[0-8BbCcEeFf]|1[0-9A-Fa-f]);"
 )
-_NAMESPACE = b"http://www.loc.gov/MARC21/slim"
+NAMESPACE = b"http://www.loc.gov/MARC21/slim"
 
 
 @cache
@@ -78,7 +70,7 @@ def _record_tags(chunk: bytes, start: int = 0) -> Iterator[re.Match[bytes]]:
 
 class MarcXml(Serialisation):
     name = "MARCXML"
-    head = b'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="%s">\n' % _NAMESPACE
+    head = b'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="%s">\n' % NAMESPACE
     between = b"\n"
     tail = b"\n</collection>\n"
 
@@ -192,49 +184,12 @@ class MarcXml(Serialisation):
         return raw[opening.start() :] if opening and _OAI_HEADER.match(raw) else raw
 
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
-        fields, leader, first, position = [], b"", None, 0
-        for found in _ELEMENT.finditer(_masked(raw)):
-            if first is None:
-                first, position = found, len(raw[: found.start()].rstrip())
-                leader = raw[:position]
-            piece = raw[position : found.end()]
-            if found[2] != b"leader" and not _LEADER_AS_FIELD.match(found[0]):
-                fields.append(piece)
-            elif not found[3]:
-                leader += piece
-            else:
-                new = corrected(found[3].decode("latin-1")).encode("latin-1")
-                leader += piece.replace(b">" + found[3], b">" + new, 1)
-            position = found.end()
-        if first is None:
-            raise UnwritableError(Message("unwritable.odd-elements"))
-        outer = raw[len(raw[: first.start()].rstrip()) : first.start()].decode()
-        inner = re.search(rb"(\s*)<" + _PREFIX + b"subfield", raw)
-        layout = first[1].decode(), outer, inner[1].decode() if inner else ""
-        pieces = revised(
-            fields, revision, lambda tag, data: _encode(_field(tag, data, *layout), decoding)
-        )
-        return leader + b"".join(pieces) + raw[position:]
+        record = self.parse(raw, decoding)
+        start = next(tag.end for tag in xml_tags(raw) if tag.local_name == b"record")
+        return raw[:start] + amended(raw[start:], record, revision, decoding)
 
     def write(self, record: Record, decoding: Decoding) -> bytes:
-        fields = [
-            _field(tag, data, "", "\n  ", "\n    ")
-            for tag, data in zip(record.tags, record.fields, strict=True)
-        ]
-        text = f"<record>\n  <leader>{_text(record.leader)}</leader>{''.join(fields)}\n</record>"
-        return _encode(text, decoding)
-
-    def standalone(self, raw: bytes) -> bytes:
-        raw = self._without_header(raw)
-        opening = raw[: raw.find(b">")]
-        prefix = re.match(rb"<([\w.-]+):", opening)
-        known = {b"xsi": b"http://www.w3.org/2001/XMLSchema-instance"}
-        missing = b"".join(
-            b' xmlns:%s="%s"' % (name, uri)
-            for name, uri in (known | ({prefix[1]: _NAMESPACE} if prefix else {})).items()
-            if name + b":" in opening and b"xmlns:" + name not in opening
-        )
-        return opening + missing + raw[len(opening) :]
+        return written(record, decoding)
 
 
 def _declared(text: str, scope: str) -> str:
@@ -251,28 +206,3 @@ def _tombstone(harvested_as: str, datestamp: str) -> Record:
     stamp = re.sub(r"\D", "", datestamp)
     fields = {"001": identifier} | ({"005": stamp.ljust(14, "9") + ".0"} if stamp else {})
     return Record("     d".ljust(24), list(fields), list(fields.values()), harvested_as)
-
-
-def _text(value: str) -> str:
-    return escape(value, quote=False).replace('"', "&quot;").replace("\r", "&#13;")
-
-
-def _field(tag: str, data: str, prefix: str, outer: str, inner: str) -> str:
-    if is_control(tag, data):
-        return (
-            f'{outer}<{prefix}controlfield tag="{_text(tag)}">{_text(data)}</{prefix}controlfield>'
-        )
-    first, second = map(_text, indicators(data))
-    parts = "".join(
-        f'{inner}<{prefix}subfield code="{_text(code)}">{_text(value)}</{prefix}subfield>'
-        for code, value in subfields(data)
-    )
-    opening = f'<{prefix}datafield tag="{_text(tag)}" ind1="{first}" ind2="{second}">'
-    return f"{outer}{opening}{parts}{outer}</{prefix}datafield>"
-
-
-def _encode(text: str, decoding: Decoding) -> bytes:
-    try:
-        return decoding.encode(text)
-    except UnwritableError:  # XML can hold any character as a reference
-        return text.encode("ascii", "xmlcharrefreplace")

@@ -50,6 +50,8 @@ class Mrk(LineFormat):
 
     def write_line(self, tag: str, data: str, like: str) -> str:
         text = spelt_out(data) if self._wants_mnemonics(like) else escaped(data)
+        if tag == "001":  # after a capital, a backslash would be read as itself
+            return f"={tag}  " + re.sub("(?<![A-Z]) ", r"\\", text)
         if tag == LEADER or is_control(tag, data):
             return f"={tag}  " + text.replace(" ", "\\")
         return f"={tag}  " + text[:2].replace(" ", "\\") + text[2:].replace(SUBFIELD, "$")

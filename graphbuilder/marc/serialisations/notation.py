@@ -6,10 +6,11 @@
 
 import re
 
+from graphbuilder.marc.record import indicators, is_control, join_field, subfields
 from graphbuilder.marc.serialisations.base import Decoding
 from graphbuilder.marc.serialisations.layout import Layout
 from graphbuilder.marc.serialisations.lines import LineFormat, opening_lines
-from graphbuilder.marc.serialisations.manner import PLAIN, line_like
+from graphbuilder.marc.serialisations.manner import PLAIN, line_like, with_marked_blanks
 from graphbuilder.marc.serialisations.openings import (
     FIELD_LIKE,
     OPENING,
@@ -61,6 +62,13 @@ class LineNotation(LineFormat):
         if tag == LEADER:
             return f"{LEADER} {data.replace(' ', '#')}"
         return line_like(tag, data, like, self._sample)
+
+    def as_held(self, tag: str, data: str) -> str:
+        """Blanks around a value are only layout, and in coded data `#` is a blank."""
+        if is_control(tag, data):
+            return data.replace("#", " ").strip()
+        parts = [(code, with_marked_blanks(code, value).strip()) for code, value in subfields(data)]
+        return join_field(indicators(data).replace("#", " "), parts)
 
 
 def notation(tag: str, data: str) -> str:

@@ -69,6 +69,9 @@ class SymphonyFlat(LineFormat):
             )
         return f".{tag}. {indicators(data)}{text}"
 
+    def as_held(self, tag: str, data: str) -> str:
+        return data.rstrip()
+
     def write(self, record: Record, decoding: Decoding) -> bytes:
         return _BOUNDARY + b"\n" + super().write(record, decoding)
 

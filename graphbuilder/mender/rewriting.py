@@ -1,0 +1,160 @@
+"""Writing every record anew: in another serialisation, or out of a saved graph."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from graphbuilder.errors import OutputError
+from graphbuilder.graph.store import Store, StoredRecord
+from graphbuilder.loader.claims import declared_charset, declaring_unicode
+from graphbuilder.marc.charsets.declarations import mark_of
+from graphbuilder.marc.charsets.decoder import Decoder
+from graphbuilder.marc.charsets.forms import Form, in_form
+from graphbuilder.marc.charsets.sets import ISO_SETS, MARC8, UTF8, find_charset, transcoded
+from graphbuilder.marc.reading import read_record
+from graphbuilder.marc.record import Record, RecordError, UnreadableError, UnwritableError
+from graphbuilder.marc.serialisations.base import Serialisation
+from graphbuilder.marc.serialisations.iso2709 import Iso2709
+from graphbuilder.marc.serialisations.marcxml import MarcXml
+from graphbuilder.marc.tally import FileTally
+from graphbuilder.mender.drafts import Draft, Job, require_same
+from graphbuilder.vocabulary.messages import Message
+
+#: The sets that the formats themselves declare, and that a record's claim to UTF-8 rules out.
+_LIBRARY_SETS = (MARC8, *ISO_SETS)
+
+
+class Original(NamedTuple):
+    """A record, its number in its file, and its repair if it has one."""
+
+    number: int
+    record: Record
+    job: Job | None
+
+
+def records_of_file(
+    file: FileTally, jobs: Mapping[int, Job], *, changed_only: bool
+) -> Iterator[Original]:
+    """`jobs` are known by where their records start."""
+    source, number = file.source, 0
+    for chunk in source.chunks():
+        for start, end in source.serialisation.spans(chunk.data, chunk.decoder()):
+            number += 1
+            job = jobs.get(chunk.offset + start)
+            if changed_only and not job:
+                continue
+            decoder = chunk.decoder()
+            try:
+                record = read_record(chunk.data[start:end], source.serialisation, decoder)
+            except UnreadableError as error:
+                name, cause = source.input.name, error.message
+                raise OutputError(
+                    Message("copy.unreadable", file=name, number=number, cause=cause)
+                ) from error
+            if decoder.current in ISO_SETS:  # they have no form, and UNIMARC's users compose
+                record = _record_in_form(record, Form.NFC)
+            yield Original(number, record, job)
+
+
+def records_of_graph(
+    store: Store, source: int, form: Form, jobs: Mapping[int, Job]
+) -> Iterator[Original]:
+    """One file's records, which the graph holds in NFC, in that file's form again."""
+    for number, start, leader, tags, fields in store.stream(
+        "SELECT number, start, leader, tags, fields FROM marc JOIN records USING (node)"
+        f" WHERE source = {source} ORDER BY node"
+    ):
+        record = StoredRecord(leader, tags, fields).parsed()
+        yield Original(number, _record_in_form(record, form), jobs.get(start))
+
+
+def _record_in_form(record: Record, form: Form) -> Record:
+    return replace(record, fields=[in_form(data, form) for data in record.fields])
+
+
+@dataclass(frozen=True)
+class NewFile:
+    """The copy of the file `name`, whose text is in `form`."""
+
+    name: str
+    form: Form
+    serialisation: Serialisation
+    charset: str = UTF8
+    #: Whether the serialisation is another than the file's own.
+    is_conversion: bool = True
+
+    def pieces(self, originals: Iterable[Original], *, changed_only: bool) -> Iterator[bytes]:
+        wide, between = self._wide, b""
+        yield mark_of(wide) + transcoded(self.serialisation.head_in(self.charset), wide)
+        for original in originals:
+            data = self._mended(original.record, original.job) if original.job else None
+            if data is None and not changed_only:
+                data = self._unmended(original)
+            if data is not None:
+                yield transcoded(between + data, wide)
+                between = self.serialisation.between
+        yield transcoded(self.serialisation.tail, wide)
+
+    @property
+    def _wide(self) -> str | None:
+        """The set into which the file is turned last of all, if it cannot be cut as it is."""
+        charset = find_charset(self.charset)
+        counts_own_bytes = isinstance(self.serialisation, Iso2709) and charset.keeps_separators
+        return self.charset if charset.is_wide and not counts_own_bytes else None
+
+    def _mended(self, record: Record, job: Job) -> bytes | None:
+        try:
+            draft = Draft(record, job, self.form)
+            # An ASCII record's claim has not been put to the test, and now must be true.
+            untested = isinstance(self.serialisation, Iso2709) and record.is_ascii
+            data = self._written(draft.record, record, declare=self.is_conversion or untested)
+        except RecordError as error:
+            job.repair.abandon(error.message)
+            return None
+        draft.note_in_log()
+        return data
+
+    def _unmended(self, original: Original) -> bytes:
+        number, record, _ = original
+        try:
+            return self._written(record, record, declare=self.is_conversion)
+        except RecordError as error:
+            identifier = record.first("001") or Message("copy.no-identifier")
+            raise OutputError(self._refusal(number, identifier, error.message)) from error
+
+    def _refusal(self, number: int, identifier: str | Message, cause: Message) -> Message:
+        if not self.is_conversion:
+            return Message("fix.cannot-restore", file=self.name, id=identifier, cause=cause)
+        return Message(
+            "copy.cannot-hold",
+            file=self.name,
+            number=number,
+            id=identifier,
+            serialisation=self.serialisation.name,
+            cause=cause,
+        )
+
+    def _written(self, record: Record, old: Record, *, declare: bool) -> bytes:
+        """A record's bytes, which have been read back."""
+        serialisation, wide = self.serialisation, self._wide
+        charset = UTF8 if wide else self._charset_of(old)
+        if declare and charset == UTF8 and not wide and not record.is_ascii:
+            record = declaring_unicode(record)
+        data = serialisation.write(record, Decoder(current=charset, repertoire=wide))
+        reader = Decoder(charset)
+        if list(serialisation.spans(data, reader)) != [(0, len(data))]:
+            raise UnwritableError(Message("unwritable.reads-back-wrong"))
+        require_same(serialisation.parse(data, reader), record, serialisation)
+        return data
+
+    def _charset_of(self, record: Record) -> str:
+        """A saved graph knows only the set of most of a file, some of which may have been UTF-8."""
+        if self.charset == UTF8 or isinstance(self.serialisation, MarcXml):
+            return self.charset
+        if self.charset in _LIBRARY_SETS and declared_charset([record]) == UTF8:
+            return UTF8
+        try:
+            find_charset(self.charset).encode("".join(record.fields))
+        except UnicodeEncodeError:
+            return UTF8
+        return self.charset
