@@ -7,6 +7,7 @@ from typing import NamedTuple
 from graphbuilder.errors import OutputError
 from graphbuilder.graph.store import Store, StoredRecord
 from graphbuilder.loader.claims import declared_charset, declaring_unicode
+from graphbuilder.loader.dialects import classified
 from graphbuilder.marc.charsets.declarations import mark_of
 from graphbuilder.marc.charsets.decoder import Decoder
 from graphbuilder.marc.charsets.forms import Form, in_form
@@ -18,10 +19,16 @@ from graphbuilder.marc.serialisations.iso2709 import Iso2709
 from graphbuilder.marc.serialisations.marcxml import MarcXml
 from graphbuilder.marc.tally import FileTally
 from graphbuilder.mender.drafts import Draft, Job, require_same
+from graphbuilder.vocabulary.headings import MARC21, UNIMARC
 from graphbuilder.vocabulary.messages import Message
 
 #: The sets that the formats themselves declare, and that a record's claim to UTF-8 rules out.
 _LIBRARY_SETS = (MARC8, *ISO_SETS)
+#: For an authority record that was typed without one, since no system would load it so.
+_LEADERS = {
+    (MARC21, True): "00000nz  a2200000n  4500",
+    (UNIMARC, True): "00000nx   2200000   450 ",
+}
 
 
 class Original(NamedTuple):
@@ -72,6 +79,13 @@ def _record_in_form(record: Record, form: Form) -> Record:
     return replace(record, fields=[in_form(data, form) for data in record.fields])
 
 
+def _with_leader(record: Record) -> Record:
+    if record.leader.strip():
+        return record
+    leaders = (_LEADERS[kind] for _, kind in classified([record]) if kind in _LEADERS)
+    return replace(record, leader=next(leaders, record.leader))
+
+
 @dataclass(frozen=True)
 class NewFile:
     """The copy of the file `name`, whose text is in `form`."""
@@ -86,10 +100,11 @@ class NewFile:
     def pieces(self, originals: Iterable[Original], *, changed_only: bool) -> Iterator[bytes]:
         wide, between = self._wide, b""
         yield mark_of(wide) + transcoded(self.serialisation.head_in(self.charset), wide)
-        for original in originals:
-            data = self._mended(original.record, original.job) if original.job else None
+        for number, old, job in originals:
+            record = _with_leader(old) if self.is_conversion else old
+            data = self._mended(record, job) if job else None
             if data is None and not changed_only:
-                data = self._unmended(original)
+                data = self._unmended(record, number)
             if data is not None:
                 yield transcoded(between + data, wide)
                 between = self.serialisation.between
@@ -114,8 +129,7 @@ class NewFile:
         draft.note_in_log()
         return data
 
-    def _unmended(self, original: Original) -> bytes:
-        number, record, _ = original
+    def _unmended(self, record: Record, number: int) -> bytes:
         try:
             return self._written(record, record, declare=self.is_conversion)
         except RecordError as error:

@@ -153,7 +153,7 @@ def _assemble(leader: str, fields: list[tuple[str, bytes]]) -> bytes:
     base = 25 + 12 * len(fields)
     if base + offset + 1 > _MOST_RECORD:
         raise UnwritableError(Message("unwritable.record-too-long"))
-    layout = leader[20:] if leader[20:22] == "45" else "450 "
+    layout = "450" + (leader[23:] if leader[20:22] == "45" else " ")
     header = f"{base + offset + 1:05d}{leader[5:10]}22{base:05d}{leader[17:20]}{layout}"
     pieces = [(header + "".join(directory)).encode("ascii", "replace"), *(d for _, d in fields)]
     return b"\x1e".join(pieces) + b"\x1e\x1d"
