@@ -347,3 +347,20 @@ def test_a_saved_graph_gives_the_copy_that_its_file_gives(file, tmp_path, name, 
     changes = graphbuilder.fix(graph, tmp_path / "direct")
     assert graphbuilder.fix(tmp_path / "graph.duckdb", tmp_path / "saved") == changes != []
     assert (tmp_path / "saved").read_bytes() == (tmp_path / "direct").read_bytes()
+
+
+@pytest.mark.parametrize("charset", ["windows-1251", "UTF-16"])
+def test_saved_xml_is_in_the_set_that_it_declares(file, tmp_path, charset):
+    text = serialise(pair("Толстой"), "MARCXML").decode().replace("UTF-8", charset)
+    graphbuilder.load(file(text.encode(charset))).save(tmp_path / "graph.duckdb")
+    graphbuilder.fix(tmp_path / "graph.duckdb", tmp_path / "out")
+    assert (tmp_path / "out").read_text(charset).count("Толстой") == 2
+    assert etree.parse(tmp_path / "out").xpath("count(//*[. = 'Толстой'])") == 2
+
+
+def test_prefixes_stay_bound_far_into_a_file(file, tmp_path):
+    other = '<m:record><m:controlfield tag="001">x</m:controlfield></m:record>' + " " * (5 << 20)
+    path = file(f"<all {BOUND}>{other}{RECORD}</all>".encode())
+    mend(path, tmp_path / "out", [field("500 #1$aA")], changed_only=True)
+    (record,) = etree.parse(tmp_path / "out").getroot()
+    assert record.get("{urn:local}id") == "2"
