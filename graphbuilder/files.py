@@ -107,3 +107,9 @@ def refuse_inputs(outputs: Iterable[Destination], inputs: list[Path]) -> None:
 def printed(text: str) -> str:
     """Text for a terminal: on one line, and with no control character to act on it."""
     return _UNSAFE.sub(" ", text)
+
+
+def write_text(pieces: Iterable[str], output: Destination) -> None:
+    with writing(output) as stream:
+        for piece in pieces:
+            stream.write(piece.encode())

@@ -9,6 +9,7 @@ from graphbuilder.api.choices import (
     rules,
     rules_to_fix,
 )
+from graphbuilder.api.displays import references, show
 from graphbuilder.api.fixing import default_log, fix
 from graphbuilder.api.graph import Graph
 from graphbuilder.api.nodes import Node
@@ -19,9 +20,7 @@ from graphbuilder.api.verbs import (
     export,
     learn,
     load,
-    references,
     report,
-    show,
 )
 from graphbuilder.renderer.findings.changes import Change, describe_changes
 from graphbuilder.renderer.findings.findings import Finding

@@ -6,19 +6,22 @@ from pathlib import Path
 from graphbuilder.api.boundary import as_path, public
 from graphbuilder.api.graph import Graph, opened
 from graphbuilder.api.loading import Options, Source, load_source
-from graphbuilder.errors import ConfigurationError
-from graphbuilder.files import Destination, PathLike, refuse_inputs, staged_folder, writing
+from graphbuilder.files import (
+    Destination,
+    PathLike,
+    refuse_inputs,
+    staged_folder,
+    write_text,
+    writing,
+)
 from graphbuilder.graph.saved import save
 from graphbuilder.renderer import formats
 from graphbuilder.renderer.displays.entries import open_displays
-from graphbuilder.renderer.displays.references import record_display
 from graphbuilder.renderer.findings.baseline import read_baseline
 from graphbuilder.renderer.findings.findings import Finding, Findings, Summary
 from graphbuilder.renderer.learned import learned_profile
 from graphbuilder.renderer.rdf.writer import RdfOptions, open_linked_data
 from graphbuilder.resolver.check import Check
-from graphbuilder.resolver.lookups import require_nodes
-from graphbuilder.vocabulary.messages import Message
 
 Names = Iterable[str] | str
 #: The files that `build` writes.
@@ -93,46 +96,8 @@ def learn(graph: Graph, output: Destination | None = None) -> str:
     text = learned_profile(loaded.store)
     if output:
         refuse_inputs([output], loaded.paths)
-        _write_text([text], output)
+        write_text([text], output)
     return text
-
-
-@public
-def show(
-    graph: Graph,
-    id: str | None = None,
-    *,
-    heading: str | None = None,
-    language: PathLike | None = None,
-) -> str:
-    """The display of the record with an identifier, or of those with a heading."""
-    if (id is None) == (heading is None):
-        raise ConfigurationError(Message("settings.id-or-heading"))
-    store = opened(graph).store
-    nodes = require_nodes(store, id, heading)
-    with open_displays(store, language) as displays:
-        return "\n".join(record_display(displays, node) for node in nodes)
-
-
-@public
-def references(
-    graph: Graph,
-    output: Destination,
-    *,
-    format: str | None = None,
-    language: PathLike | None = None,
-) -> None:
-    """Write the whole file as one alphabetical list."""
-    write, loaded = formats.REFERENCES.writer(format, output), opened(graph)
-    refuse_inputs([output], loaded.paths)
-    with open_displays(loaded.store, language) as displays:
-        _write_text(write(displays), output)
-
-
-def _write_text(pieces: Iterable[str], output: Destination) -> None:
-    with writing(output) as stream:
-        for piece in pieces:
-            stream.write(piece.encode())
 
 
 @public
@@ -176,7 +141,7 @@ def build(
         save(store, saved)
         summary = report(graph, table)
         report(graph, page)
-        _write_text(formats.REFERENCES.writer(None, listing)(displays), listing)
+        write_text(formats.REFERENCES.writer(None, listing)(displays), listing)
         with writing(triples) as stream:
             linked_data.write(stream, formats.LINKED_DATA.writer(None, triples))
     return summary

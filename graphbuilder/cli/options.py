@@ -78,7 +78,7 @@ def rule_choice(select: str) -> Decorator:
     )
 
 
-class _FormatChoice(click.Choice[str]):
+class FormatChoice(click.Choice[str]):
     """Asks the library only when its command is run or explained, so that --help is quick."""
 
     def __init__(self, verb: str) -> None:
@@ -86,14 +86,15 @@ class _FormatChoice(click.Choice[str]):
 
     @property
     def choices(self) -> Sequence[str]:  # type: ignore[override]
-        return [format.name for format in library.output_formats(self._verb)]
+        formats = library.output_formats(self._verb)
+        return [name for format in formats for name in (format.name, *format.aliases)]
 
 
 def output(verb: str, default: str, metavar: str = "FILE") -> Decorator:
     return _together(
         click.option(
             "--format",
-            type=_FormatChoice(verb),
+            type=FormatChoice(verb),
             help=f"Default: by the output's extension, or {default}.",
         ),
         click.option("-o", "--output", metavar=metavar, help="Default: standard output."),

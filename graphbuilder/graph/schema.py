@@ -165,7 +165,7 @@ SOURCES = Table(
     Column("records", Type.BIGINT, "How many of its records the graph holds"),
     Column("superseded", Type.BIGINT, "How many gave way to another"),
     Column("skipped", Type.BIGINT, "How many could not be read"),
-    Column("unicode_form", Type.TEXT, "How it writes accented letters, such as NFC"),
+    Column("unicode_form", Type.TEXT, "How it writes accented letters: NFC, NFD or MARC-8"),
 )
 RECORDS = Table(
     "records",

@@ -46,7 +46,7 @@ def read_link_form(values: dict[str, Any], where: str) -> LinkForm:
         (indicators, r"5\d\d ..", "510 0#"),
         (indicators.values(), "..", "02"),
         ([form.final_stop], "|".join(FinalStop), FinalStop.KEPT),
-        ([form.unicode], r"NFC|NFD\S*", "NFC"),
+        ([form.unicode], "NFC|NFD|MARC-8", "NFC"),
     ):
         for value in written:
             if value is not None and not re.fullmatch(shape, value):

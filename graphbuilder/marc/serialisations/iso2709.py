@@ -125,7 +125,7 @@ class Iso2709(Serialisation):
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
         leader, tags, fields = self._recover(raw, decoding)
         old = list(zip(tags, fields, strict=True))
-        new = revised(old, revision, lambda tag, data: (tag, decoding.encode(data)))
+        new = revised(old, revision, lambda field: (field.tag, decoding.encode(field.data)))
         return _assemble(corrected(full_leader(leader)), new)
 
     def write(self, record: Record, decoding: Decoding) -> bytes:
@@ -153,7 +153,7 @@ def _assemble(leader: str, fields: list[tuple[str, bytes]]) -> bytes:
     base = 25 + 12 * len(fields)
     if base + offset + 1 > _MOST_RECORD:
         raise UnwritableError(Message("unwritable.record-too-long"))
-    layout = leader[20:] if leader[20:22] == "45" else "450 "
+    layout = "450" + (leader[23:] if leader[20:22] == "45" else " ")
     header = f"{base + offset + 1:05d}{leader[5:10]}22{base:05d}{leader[17:20]}{layout}"
     pieces = [(header + "".join(directory)).encode("ascii", "replace"), *(d for _, d in fields)]
     return b"\x1e".join(pieces) + b"\x1e\x1d"

@@ -1,0 +1,134 @@
+"""The commands that find faults and mend them."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+import graphbuilder as library
+from graphbuilder import Message
+from graphbuilder.cli import options
+from graphbuilder.cli.console import print_result, progress_bar, tell
+from graphbuilder.cli.running import has_skipped, loaded, writing
+
+_FIRST_FINDINGS = 5
+
+
+@click.command(epilog="Example: graphbuilder check samples/faulty.txt -o findings.xlsx")
+@options.output("report", "text")
+@options.rule_choice("Run only this rule or family; may be repeated.")
+@click.option(
+    "--baseline", metavar="FILE", help="An earlier JSON Lines report: show only what is new."
+)
+@click.option(
+    "--all", "everything", is_flag=True, help="Print every finding, not the first few of each rule."
+)
+@options.reading
+def check(
+    format: str | None,
+    output: str | None,
+    select: tuple[str, ...],
+    ignore: tuple[str, ...],
+    baseline: str | None,
+    everything: bool,
+    **reading: Any,
+) -> int:
+    """Report broken links and other faults."""
+    chosen = library.output_format("report", format, output)
+    library.rules((*select, *ignore))
+    if chosen.is_binary and not output and sys.stdout.isatty():
+        raise click.UsageError(str(Message("command.workbook-needs-file")))
+    first = None if everything or output else _FIRST_FINDINGS
+    with loaded(reading, checking=True) as graph:
+        with writing(output) as target:
+            summary = library.report(
+                graph,
+                target,
+                format=chosen.name,
+                select=select,
+                ignore=ignore,
+                baseline=baseline,
+                first=first,
+            )
+        if output or chosen != library.output_format("report"):
+            tell(str(summary))
+        if summary.looks_like_extract:
+            tell(Message("command.extract"))
+        return summary.errors > 0 or has_skipped(graph)
+
+
+@click.command(
+    epilog="Example: graphbuilder fix samples/faulty.txt -o mended.txt --select vague-reciprocal"
+)
+@click.option(
+    "-o", "--output", metavar="PATH", help="The corrected copy; a folder for several inputs."
+)
+@options.rule_choice(
+    "Also mend vague-reciprocal, missing-identifier, stale-heading or link-to-replaced."
+)
+@click.option("--changed-only", is_flag=True, help="Write only the records that change.")
+@click.option("--dry-run", is_flag=True, help="Print the changes, and write no copy.")
+@click.option(
+    "--format",
+    type=options.FormatChoice("fix"),
+    help="The copy's serialisation. Default: by its extension, or the input's.",
+)
+@click.option(
+    "--override-practice", is_flag=True, help="Also answer links that the file leaves one-way."
+)
+@click.option("--log", metavar="FILE", help="A .csv or .jsonl file. Default: PATH.log.csv.")
+@options.reading
+def fix(
+    output: str | None,
+    select: tuple[str, ...],
+    ignore: tuple[str, ...],
+    changed_only: bool,
+    dry_run: bool,
+    format: str | None,
+    override_practice: bool,
+    log: str | None,
+    **reading: Any,
+) -> int:
+    """Write a copy with the missing reciprocal links added."""
+    library.rules_to_fix(select, ignore)
+    if output in (None, "-") and not dry_run:
+        raise click.UsageError(str(Message("command.copy-needs-file")))
+    copy = None if dry_run or output is None else Path(output)
+    log_path = Path(log) if log else copy and library.default_log(copy)
+    with loaded(reading) as graph:
+        if graph.is_saved:
+            tell(Message("command.written-anew"))
+        with progress_bar(Message("command.progress.mending")):
+            changes = library.fix(
+                graph,
+                None if output == "-" else output,
+                select=select,
+                ignore=ignore,
+                changed_only=changed_only,
+                dry_run=dry_run,
+                log=log_path,
+                format=format,
+                override_practice=override_practice,
+            )
+        print_result(library.describe_changes(changes, every=dry_run))
+        if copy and log_path:
+            tell(Message("command.wrote-copy", copy=copy, log=log_path))
+        return has_skipped(graph)
+
+
+@click.command(epilog="Example: graphbuilder learn samples/clean.txt -o house.toml")
+@click.option("-o", "--output", metavar="FILE.toml", help="Default: standard output.")
+@options.reading
+def learn(output: str | None, **reading: Any) -> int:
+    """Write the file's practice as a profile, to edit and to use on extracts."""
+    with loaded(reading) as graph, writing(output) as target:
+        library.learn(graph, target)
+        return has_skipped(graph)
+
+
+@click.command(epilog="Example: graphbuilder rules missing-reciprocal")
+@click.argument("rule", required=False)
+def rules(rule: str | None) -> None:
+    """List the rules, or explain one."""
+    print_result(library.describe_rules(rule))

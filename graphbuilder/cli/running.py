@@ -1,0 +1,47 @@
+"""What every command does: load its input, say what was read, and open its output."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import graphbuilder as library
+from graphbuilder import Message
+from graphbuilder.cli.console import Destination, destination, progress_bar, tell
+
+if TYPE_CHECKING:
+    from graphbuilder import Graph
+
+_FIRST_SKIPPED = 10
+
+
+@contextmanager
+def loaded(reading: dict[str, Any], *, checking: bool = False) -> "Iterator[Graph]":
+    """Load the input, and say what was read."""
+    settings = {name: value for name, value in reading.items() if name != "inputs"}
+    with progress_bar(Message("command.progress.reading"), measured=True) as progress:
+        graph = library.load(reading["inputs"], progress=progress, **settings)
+    with graph:
+        if not graph.is_saved:
+            for line in (
+                *graph.describe(),
+                *graph.notices,
+                *islice(graph.skipped(), _FIRST_SKIPPED),
+            ):
+                tell(line)
+            if not checking and (count := graph.undefined_codes):
+                tell(Message("command.undefined-codes", count=count))
+        yield graph
+
+
+def has_skipped(graph: "Graph") -> bool:
+    return not graph.is_saved and any(source.skipped for source in graph.sources)
+
+
+@contextmanager
+def writing(output: str | None) -> Iterator[Destination]:
+    on_screen = output in (None, "-") and sys.stdout.isatty()
+    label = Message("command.progress.writing")
+    with destination(output) as target, progress_bar(label, wanted=not on_screen):
+        yield target
