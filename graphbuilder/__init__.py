@@ -7,17 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from graphbuilder.errors import ConfigurationError, GraphbuilderError, InputError, OutputError
-from graphbuilder.files import printed
+from graphbuilder.files import printed, wrapped
 from graphbuilder.vocabulary.messages import Message
 
 if TYPE_CHECKING:
     from graphbuilder.api import (
         BUILT,
+        LANGUAGES,
         Browser,
         Change,
         Finding,
         Graph,
         Node,
+        Review,
         build,
         check,
         default_log,
@@ -36,11 +38,14 @@ if TYPE_CHECKING:
         rules,
         rules_to_fix,
         show,
+        speaking,
     )
+    from graphbuilder.web.server import review
 
 __version__ = "1.0.0"
 __all__ = [
     "BUILT",
+    "LANGUAGES",
     "Browser",
     "Change",
     "ConfigurationError",
@@ -51,6 +56,7 @@ __all__ = [
     "Message",
     "Node",
     "OutputError",
+    "Review",
     "build",
     "check",
     "default_log",
@@ -67,9 +73,12 @@ __all__ = [
     "printed",
     "references",
     "report",
+    "review",
     "rules",
     "rules_to_fix",
     "show",
+    "speaking",
+    "wrapped",
 ]
 
 
@@ -77,7 +86,8 @@ def __getattr__(name: str) -> object:
     # Imported on first use, so that --help and worker processes do not wait for DuckDB.
     if name not in __all__:
         raise AttributeError(f"module 'graphbuilder' has no attribute '{name}'")
-    return getattr(import_module("graphbuilder.api"), name)
+    module = "graphbuilder.web.server" if name == "review" else "graphbuilder.api"
+    return getattr(import_module(module), name)
 
 
 def __dir__() -> list[str]:

@@ -4,8 +4,9 @@ import bz2
 import gzip
 import os
 import re
+import secrets
 import shutil
-import tempfile
+import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -26,7 +27,10 @@ def staged_folder(folder: Path) -> Iterator[Path]:
     created = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        stage = Path(tempfile.mkdtemp(prefix=_STAGE, dir=folder))
+        # Not mkdtemp: on Windows its owner-only access list would go with each file out of it.
+        scratch = folder / f"{_STAGE}{secrets.token_hex(6)}"
+        stage = scratch / "new"
+        stage.mkdir(parents=True)
         try:
             yield stage
             moves = {
@@ -37,11 +41,9 @@ def staged_folder(folder: Path) -> Iterator[Path]:
             for target in moves.values():
                 if target.is_dir():
                     raise OutputError(Message("output.is-a-folder", file=target))
-            for made, target in moves.items():
-                target.parent.mkdir(parents=True, exist_ok=True)
-                made.replace(target)
+            _replace_all(moves, scratch)
         finally:
-            shutil.rmtree(stage, ignore_errors=True)
+            shutil.rmtree(scratch, ignore_errors=True)
             if created and not any(folder.iterdir()):
                 folder.rmdir()
     except OSError as error:
@@ -49,6 +51,21 @@ def staged_folder(folder: Path) -> Iterator[Path]:
         raise OutputError(
             Message("output.folder-unwritable", folder=named, cause=error.strerror or str(error))
         ) from error
+
+
+def _replace_all(moves: dict[Path, Path], scratch: Path) -> None:
+    """All or none, since Windows will not replace a file that another program has open."""
+    with ExitStack() as undoing:
+        for number, (made, target) in enumerate(moves.items(), 1):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                if number < len(moves) and os.path.lexists(target):
+                    undoing.callback(target.replace(scratch / str(number)).replace, target)
+                made.replace(target)
+            except PermissionError as error:
+                raise OutputError(Message("output.in-use", file=target)) from error
+            undoing.callback(target.unlink)
+        undoing.pop_all()
 
 
 @contextmanager
@@ -113,3 +130,14 @@ def write_text(pieces: Iterable[str], output: Destination) -> None:
     with writing(output) as stream:
         for piece in pieces:
             stream.write(piece.encode())
+
+
+def wrapped(text: str, width: int) -> str:
+    """Text for a terminal, broken between words under its own indent; with no width, unbroken."""
+    text = printed(text)
+    if not width:
+        return text
+    indent = " " * (len(text) - len(text.lstrip(" ")))
+    return textwrap.fill(
+        text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )

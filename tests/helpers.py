@@ -11,6 +11,7 @@ import pytest
 
 import graphbuilder
 from graphbuilder.marc.charsets.decoder import Decoder
+from graphbuilder.marc.serialisations.notation import notation
 from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 
 ROOT = Path(__file__).parent.parent
@@ -76,3 +77,17 @@ def stored(graph):
         i: (t, f)
         for i, t, f in rows(graph, "SELECT id, tags, fields FROM records JOIN marc USING (node)")
     }
+
+
+def added_fields(before, after):
+    """The fields that one graph's records have and another's lack, but for 005."""
+
+    def fields(graph):
+        return {
+            (id, notation(tags[3 * place : 3 * place + 3], data))
+            for id, (tags, joined) in stored(graph).items()
+            for place, data in enumerate(joined.split("\x1e"))
+            if tags[3 * place : 3 * place + 3] != "005"
+        }
+
+    return fields(after) - fields(before)

@@ -106,8 +106,8 @@ def test_the_workbook_goes_on_to_further_sheets(cli, file, tmp_path, monkeypatch
     book = openpyxl.load_workbook(tmp_path / "f.xlsx")
     assert book.sheetnames == ["Summary", "Findings", "Findings 2"]
     sheet = book["Findings"]
-    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", "A1:P4")
-    assert [(sheet[cell].value, sheet[cell].data_type) for cell in ("C2", "D2")] == [
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", "A1:S4")
+    assert [(sheet[cell].value, sheet[cell].data_type) for cell in ("A2", "B2")] == [
         ("026361000", "s"),
         ("=1+1", "s"),
     ]
@@ -226,3 +226,31 @@ def test_a_closed_pipe_ends_the_run_with_one_line():
         2,
         ["graphbuilder: the output was closed before the end; stopped"],
     )
+
+
+def test_a_terminal_wraps_sentences_between_words_and_never_a_field(faulty):
+    stream = io.BytesIO()
+    graphbuilder.report(faulty, stream, width=50)
+    plain = io.BytesIO()
+    graphbuilder.report(faulty, plain)
+    lines = stream.getvalue().decode().splitlines()
+    assert stream.getvalue().split() == plain.getvalue().split()
+    assert "    Suggested: 510 02$3dunedin$5b$aDunedin Savings Bank" in lines
+    assert [
+        line for line in lines if len(line) > 50 and " " in line.strip() and "Suggested" not in line
+    ] == []
+
+
+def test_links_that_mostly_leave_the_file_come_first_and_are_folded(cli, file):
+    path = file(
+        "001 a\n250 ##$aA\n550 ##$3a$aA\n" + "".join(f"550 ##$3x{n}$aOut {n}\n" for n in range(4))
+    )
+    report = cli("check", path).out
+    assert report.startswith("Most links leave this file: 4 of 5")
+    assert "4 findings of unresolved-link are folded" in report and "Out 1" not in report
+    assert "Out 1" in cli("check", path, "--select", "unresolved-link").out
+
+
+def test_the_share_of_links_answered_is_a_sentence(cli):
+    sentence = 'Of 1 link from body (210) to body (510) coded "earlier name", 1 is not answered.'
+    assert sentence in cli("check", FAULTY).out

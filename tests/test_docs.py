@@ -75,6 +75,6 @@ def test_reference_pages_and_exports_are_not_stale(monkeypatch):
     assert not stale, "run `make generated`"
 
 
-@pytest.mark.parametrize("name", sorted(set(commands.commands) - {"serve"}))
+@pytest.mark.parametrize("name", sorted(set(commands.commands) - {"serve", "review"}))
 def test_the_example_in_a_commands_help_runs(clone, cli, name):
     assert cli(*shlex.split(commands.commands[name].epilog)[2:]).status in (0, 1)

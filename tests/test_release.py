@@ -10,12 +10,12 @@ import pymarc
 from helpers import SAMPLES
 
 import graphbuilder
-from graphbuilder.api import browser, nodes
+from graphbuilder.api import browser, nodes, review
 from graphbuilder.cli.commands import graphbuilder as commands
 from graphbuilder.graph import network, schema, store
 from graphbuilder.loader.marc21 import control as marc21_control
 from graphbuilder.loader.unimarc import control as unimarc_control
-from graphbuilder.renderer.findings.findings import Summary
+from graphbuilder.renderer.findings.summary import Summary
 from graphbuilder.resolver.rules import FAMILIES
 from graphbuilder.vocabulary.profiles import Profile
 from graphbuilder.vocabulary.relations import Relation, standard_relations
@@ -28,7 +28,7 @@ def surface(graph, path):
         value = getattr(graphbuilder, name)
         methods = (
             {f"{name}.{key}": member for key, member in vars(value).items() if key[0] != "_"}
-            if name in ("Graph", "Browser")
+            if name in ("Graph", "Browser", "Review")
             else {name: value}
         )
         for title, member in methods.items():
@@ -64,6 +64,12 @@ def surface(graph, path):
         browser.Neighbour,
         browser.IncomingLink,
         browser.Entry,
+        review.Tally,
+        review.Group,
+        review.Member,
+        review.Case,
+        review.Action,
+        review.Side,
     ]
     for value in (*values, *controls, Profile, Relation):
         if value is not unimarc_control.Defaults:

@@ -56,7 +56,11 @@ def test_only_reading_and_only_under_its_own_name(client):
         ("/search?q=BRONTE", "Brontë, Emily"),
         ("/search?q=currer", "Brontë, Charlotte"),
         ("/search?q=otago", "Record otago"),
-        ("/search?q=Tailand", "Near matches"),
+        ("/search?q=o+TAGO", "Record otago"),
+        ("/search?q=Tailand", "Thailand"),
+        ("/search?q=svaings+ptago", "Otago Savings Bank"),
+        ("/search?q=mily+rbonte&suggest=1", "Brontë, Emily"),
+        ("/findings?relation=earlier-name&tags=210>510", "Add a 510 to otago"),
         ("/search?q=%25'%00{", "No heading has"),
         ("/browse?from=twa", "Twain"),
         ("/browse?skip=-1", "Barges"),
@@ -71,6 +75,40 @@ def test_only_reading_and_only_under_its_own_name(client):
 )
 def test_pages(client, address, words):
     assert words in client.get(address).text
+
+
+@pytest.mark.parametrize(
+    ("accepted", "cookie", "words"),
+    [("fr-CA,en;q=0.5", None, "Anomalies"), ("de", None, "Findings"), ("fr", "en", "Findings")],
+)
+def test_pages_follow_the_browsers_language_unless_another_is_chosen(
+    client, accepted, cookie, words
+):
+    own = client.application.test_client()
+    if cookie:
+        assert own.get(f"/language/{cookie}?back=//other.example").location == "/"
+    assert f"<h1>{words}</h1>" in own.get("/findings", headers={"Accept-Language": accepted}).text
+
+
+def test_search_finds_a_spaced_identifier_and_tells_like_headings_apart(load):
+    graph = load("""
+        001 n  82036252
+        100 1#$aSmith, John
+        678 0#$aA baker of Leeds
+
+        001 n  79000001
+        100 1#$aSmith, John
+        510 2#$aHull Choir
+        """)
+    client = create_app(graph).test_client()
+    for typed in ("n 82036252", "N82036252", " n   8203 6252"):
+        assert "Record n  82036252" in client.get("/search", query_string={"q": typed}).text
+    page = client.get("/search?q=smith").text
+    assert all(clue in page for clue in ("A baker of Leeds", "Hull Choir", "n  79000001"))
+
+
+def test_a_suggestion_can_be_copied_in_marcedits_form(client):
+    assert 'data-field="=550  \\\\$3' in client.get("/findings?rule=missing-reciprocal").text
 
 
 def test_a_hub_gives_a_short_page(client):

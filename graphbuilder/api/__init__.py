@@ -13,6 +13,7 @@ from graphbuilder.api.displays import references, show
 from graphbuilder.api.fixing import default_log, fix
 from graphbuilder.api.graph import Graph
 from graphbuilder.api.nodes import Node
+from graphbuilder.api.review import Review
 from graphbuilder.api.verbs import (
     BUILT,
     build,
@@ -25,14 +26,17 @@ from graphbuilder.api.verbs import (
 from graphbuilder.renderer.findings.changes import Change, describe_changes
 from graphbuilder.renderer.findings.findings import Finding
 from graphbuilder.renderer.pages import page_templates
+from graphbuilder.vocabulary.languages import LANGUAGES, speaking
 
 __all__ = [
     "BUILT",
+    "LANGUAGES",
     "Browser",
     "Change",
     "Finding",
     "Graph",
     "Node",
+    "Review",
     "build",
     "check",
     "default_log",
@@ -51,4 +55,5 @@ __all__ = [
     "rules",
     "rules_to_fix",
     "show",
+    "speaking",
 ]

@@ -27,11 +27,12 @@ ARGUMENT_TYPES: dict[str, tuple[type, ...]] = {
     "source": (*_PATH, Iterable),
     "output": (*_PATH, _Writable),
     **dict.fromkeys(("path", "profile", "temp_dir", "baseline", "language", "log"), _PATH),
+    "decisions": _PATH,
     **dict.fromkeys(("encoding", "memory_limit", "format", "base_uri", "model"), (str,)),
-    **dict.fromkeys(("id", "heading", "text", "rule", "verb"), (str,)),
+    **dict.fromkeys(("id", "heading", "text", "rule", "verb", "key", "decision"), (str,)),
     **dict.fromkeys(("select", "ignore", "names"), (Iterable,)),
     **dict.fromkeys(("jobs", "first"), (Real,)),
-    **dict.fromkeys(("skip", "most", "place"), (int,)),
+    **dict.fromkeys(("skip", "most", "place", "width", "port"), (int,)),
 }
 
 

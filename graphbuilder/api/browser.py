@@ -17,10 +17,12 @@ from graphbuilder.renderer.displays.index import PAGE, Branch, ListedHeading, op
 from graphbuilder.renderer.displays.neighbourhood import IncomingLink, Neighbour
 from graphbuilder.renderer.displays.references import NoteCutter, note_cutter
 from graphbuilder.renderer.findings.findings import Finding, Findings
+from graphbuilder.renderer.findings.summary import Summary, rates_in_words
 from graphbuilder.renderer.rdf.writer import RdfOptions, open_linked_data
 from graphbuilder.resolver.check import Check, HitFilter
-from graphbuilder.resolver.lookups import near_headings, node_of
+from graphbuilder.resolver.lookups import clues, near_headings, node_of
 from graphbuilder.resolver.reciprocity import answer_rates
+from graphbuilder.vocabulary.messages import SPOKEN, Language
 
 _NEIGHBOURS, _FINDINGS_OF_A_RULE = 12, 20
 
@@ -80,8 +82,10 @@ class Browser:
         self._store = store = opened(graph).store
         self._findings = Findings(Check(store))
         self._findings.first(0)
-        self.summary = self._findings.summary()
+        self._summaries: dict[Language, Summary] = {}
         self.rates = answer_rates(store)
+        #: The same, each with a `sentence`, and with how many of its links are `unanswered`.
+        self.rates_in_words = rates_in_words(store)
         with ExitStack() as stack:
             self._displays = stack.enter_context(open_displays(store, language))
             self._index = stack.enter_context(open_index(self._displays))
@@ -89,6 +93,12 @@ class Browser:
             self._tables = stack.pop_all()
         #: How many headings and variants `browse` goes through.
         self.heading_count = self._index.heading_count
+
+    @property
+    def summary(self) -> Summary:
+        if (language := SPOKEN.get()) not in self._summaries:
+            self._summaries[language] = self._findings.summary()
+        return self._summaries[language]
 
     def close(self) -> None:
         """Drop its indexes; the graph stays open."""
@@ -107,8 +117,14 @@ class Browser:
 
     @public
     def with_identifier(self, text: str) -> list[tuple[str, str]]:
-        """The identifier and heading of the record that has this identifier, if there is one."""
-        return self._store.rows("SELECT id, heading FROM records WHERE id = ?", text.strip())
+        """The identifier and heading of the record with this identifier, however spaced."""
+        node = node_of(self._store, text) if text.strip() else None
+        return self._store.rows("SELECT id, heading FROM records WHERE node = ?", node)
+
+    @public
+    def clues(self, ids: list[str]) -> dict[str, str]:
+        """For each of these records, what tells it from one with a like heading."""
+        return clues(self._store, ids)
 
     @public
     def near(self, text: str) -> list[tuple[str, str]]:
@@ -140,6 +156,12 @@ class Browser:
         """Some of a rule's findings, each with whether its target is a record of the graph."""
         hits = self._findings.check.hits(HitFilter(rule=rule, first=PAGE, skip=skip))
         return [(self._findings.in_words(hit), hit.target is not None) for hit in hits]
+
+    @public
+    def unanswered(self, relation: str, tags: str, skip: int = 0) -> list[tuple[Finding, bool]]:
+        """Likewise, the findings behind one of the `rates`."""
+        wanted = HitFilter(unanswered=(relation, tags), first=PAGE, skip=skip)
+        return [(self._findings.in_words(hit), True) for hit in self._findings.check.hits(wanted)]
 
     @public
     def linked_data(self, id: str, format: str = "turtle") -> bytes | None:

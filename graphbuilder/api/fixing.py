@@ -10,6 +10,7 @@ from graphbuilder.api.loading import Loaded, Options, Source, load_source
 from graphbuilder.api.verbs import Names
 from graphbuilder.errors import ConfigurationError, OutputError
 from graphbuilder.files import PathLike, plain_name, refuse_inputs, writing
+from graphbuilder.mender.accepted import plan_accepted
 from graphbuilder.mender.copies import (
     copied_inputs,
     copy_paths,
@@ -17,10 +18,13 @@ from graphbuilder.mender.copies import (
     staged_copies,
     write_copies,
 )
+from graphbuilder.mender.decisions import read_decisions
 from graphbuilder.mender.repairs import plan_repairs, rules_to_mend
 from graphbuilder.mender.revisions import timestamp
 from graphbuilder.renderer import formats
 from graphbuilder.renderer.findings.changes import LOG_COLUMNS, Change, in_words, log_cells
+from graphbuilder.resolver.rules import named_rules
+from graphbuilder.vocabulary.languages import speaking
 from graphbuilder.vocabulary.messages import Message
 
 
@@ -41,11 +45,14 @@ def fix(
     temp_dir: PathLike | None = None,
     format: str | None = None,
     override_practice: bool = False,
+    decisions: PathLike | None = None,
+    language: PathLike | None = None,
 ) -> list[Change]:
     """Write a corrected copy of the input, and return the log of what was changed or left.
 
     `source` is what `load` takes, or a graph that it has loaded, which stays as it is. The copy is
-    in the serialisation that `format` or its own extension names, or else in the input's.
+    in the serialisation that `format` or its own extension names, or else in the input's. With
+    `decisions`, it has what was accepted there, and nothing else.
     """
     rules, stamp = rules_to_mend(select, ignore), timestamp()
     if output is None and not dry_run:
@@ -57,15 +64,20 @@ def fix(
     options = Options(
         profile=profile, encoding=encoding, jobs=jobs, memory_limit=memory_limit, temp_dir=temp_dir
     )
-    with _loaded(source, options) as loaded:
+    decided = read_decisions(Path(decisions)) if decisions else None
+    with speaking(language), _loaded(source, options) as loaded:
         inputs = copied_inputs(loaded.store, loaded.files)
         copies = copy_paths(inputs, copy, extension) if copy else []
         is_file = output is not None and is_one_copy(inputs, as_path(output))
         chosen = formats.COPIES.asked_for(format, output if is_file else None)
-        refuse_inputs([*copies, log] if log else copies, loaded.paths)
+        read = [*loaded.paths, Path(decisions)] if decisions else loaded.paths
+        refuse_inputs([*copies, log] if log else copies, read)
         if log and Path(log) in copies:
             raise OutputError(Message("fix.copy-is-log", file=log))
-        repairs = plan_repairs(loaded.store, rules, override_practice=override_practice)
+        if decided is None:
+            repairs = plan_repairs(loaded.store, rules, override_practice=override_practice)
+        else:
+            repairs = plan_accepted(loaded.store, decided, named_rules(ignore))
         with staged_copies(inputs, copy, extension) as paths:
             write_copies(
                 loaded.store,

@@ -13,7 +13,7 @@ from graphbuilder.graph.schema import FaultKind
 from graphbuilder.graph.store import SourceFile
 from graphbuilder.renderer import formats
 from graphbuilder.renderer.rdf.writer import RdfOptions
-from graphbuilder.renderer.sources import describe_sources
+from graphbuilder.renderer.sources import describe_sources, explain_sources
 from graphbuilder.resolver.lookups import node_of, nodes_with_heading
 from graphbuilder.vocabulary.messages import Message
 
@@ -54,9 +54,9 @@ class Graph:
         counting = "SELECT count(*) FROM faults WHERE rule = ? AND NOT was_read"
         return int(self._store.value(counting, FaultKind.INVALID_CODE.value))
 
-    def describe(self) -> list[str]:
-        """What was read, in a line for each file."""
-        return describe_sources(self._store)
+    def describe(self, *, in_full: bool = False) -> list[str]:
+        """What was read, in a line for each file; with `in_full`, in whole sentences."""
+        return (explain_sources if in_full else describe_sources)(self._store)
 
     def skipped(self) -> Iterator[str]:
         """A sentence for each record that could not be read."""

@@ -15,13 +15,17 @@ from graphbuilder.files import (
     writing,
 )
 from graphbuilder.graph.saved import save
+from graphbuilder.mender.decisions import read_decisions
 from graphbuilder.renderer import formats
 from graphbuilder.renderer.displays.entries import open_displays
 from graphbuilder.renderer.findings.baseline import read_baseline
-from graphbuilder.renderer.findings.findings import Finding, Findings, Summary
+from graphbuilder.renderer.findings.findings import Finding, Findings
+from graphbuilder.renderer.findings.summary import Summary
+from graphbuilder.renderer.findings.text import Screen
 from graphbuilder.renderer.learned import learned_profile
 from graphbuilder.renderer.rdf.writer import RdfOptions, open_linked_data
 from graphbuilder.resolver.check import Check
+from graphbuilder.vocabulary.languages import speaking, spoken_lazily
 
 Names = Iterable[str] | str
 #: The files that `build` writes.
@@ -58,15 +62,28 @@ def load(
 
 @public
 def check(
-    graph: Graph, *, select: Names = (), ignore: Names = (), baseline: PathLike | None = None
+    graph: Graph,
+    *,
+    select: Names = (),
+    ignore: Names = (),
+    baseline: PathLike | None = None,
+    decisions: PathLike | None = None,
+    language: PathLike | None = None,
 ) -> Iterator[Finding]:
     """The findings, by rule and then by record. `select` and `ignore` take rules or families."""
-    return iter(_findings(graph, select, ignore, baseline))
+    return spoken_lazily(_findings(graph, select, ignore, baseline, decisions), language)
 
 
-def _findings(graph: Graph, select: Names, ignore: Names, baseline: PathLike | None) -> Findings:
+def _findings(
+    graph: Graph,
+    select: Names,
+    ignore: Names,
+    baseline: PathLike | None,
+    decisions: PathLike | None,
+) -> Findings:
     known = read_baseline(Path(baseline)) if baseline else None
-    return Findings(Check(opened(graph).store, select, ignore), known)
+    decided = read_decisions(Path(decisions)) if decisions else None
+    return Findings(Check(opened(graph).store, select, ignore), known, decided)
 
 
 @public
@@ -79,14 +96,21 @@ def report(
     ignore: Names = (),
     baseline: PathLike | None = None,
     first: int | None = None,
+    decisions: PathLike | None = None,
+    language: PathLike | None = None,
+    width: int = 0,
 ) -> Summary:
-    """Write the findings to a path or binary stream. `first` limits text to so many a rule."""
+    """Write the findings to a path or binary stream.
+
+    As text, `first` limits them to so many of each rule, and `width` wraps their sentences.
+    """
     write = formats.FINDINGS.writer(format, output)
-    refuse_inputs([output], opened(graph).paths)
-    findings = _findings(graph, select, ignore, baseline)
-    with writing(output) as stream:
-        write(findings, stream, first)
-    return findings.summary()
+    refuse_inputs([output], [*opened(graph).paths, *map(Path, filter(None, [decisions]))])
+    with speaking(language):
+        findings = _findings(graph, select, ignore, baseline, decisions)
+        with writing(output) as stream:
+            write(findings, stream, Screen(first, width))
+        return findings.summary()
 
 
 @public
@@ -139,8 +163,8 @@ def build(
     ):
         saved, table, page, listing, triples = (stage / name for name in BUILT)
         save(store, saved)
-        summary = report(graph, table)
-        report(graph, page)
+        summary = report(graph, table, language=language)
+        report(graph, page, language=language)
         write_text(formats.REFERENCES.writer(None, listing)(displays), listing)
         with writing(triples) as stream:
             linked_data.write(stream, formats.LINKED_DATA.writer(None, triples))

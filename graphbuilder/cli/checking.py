@@ -9,7 +9,7 @@ import click
 import graphbuilder as library
 from graphbuilder import Message
 from graphbuilder.cli import options
-from graphbuilder.cli.console import print_result, progress_bar, tell
+from graphbuilder.cli.console import columns, print_result, progress_bar, tell
 from graphbuilder.cli.running import has_skipped, loaded, writing
 
 _FIRST_FINDINGS = 5
@@ -24,6 +24,8 @@ _FIRST_FINDINGS = 5
 @click.option(
     "--all", "everything", is_flag=True, help="Print every finding, not the first few of each rule."
 )
+@click.option("--decisions", metavar="FILE", help="Findings with decisions: hide the rejected.")
+@options.findings_language
 @options.reading
 def check(
     format: str | None,
@@ -32,6 +34,8 @@ def check(
     ignore: tuple[str, ...],
     baseline: str | None,
     everything: bool,
+    decisions: str | None,
+    language: str | None,
     **reading: Any,
 ) -> int:
     """Report broken links and other faults."""
@@ -50,6 +54,8 @@ def check(
                 ignore=ignore,
                 baseline=baseline,
                 first=first,
+                decisions=decisions,
+                width=0 if output else columns(sys.stdout),
             )
         if output or chosen != library.output_format("report"):
             tell(str(summary))
@@ -78,6 +84,12 @@ def check(
     "--override-practice", is_flag=True, help="Also answer links that the file leaves one-way."
 )
 @click.option("--log", metavar="FILE", help="A .csv or .jsonl file. Default: PATH.log.csv.")
+@click.option(
+    "--decisions",
+    metavar="FILE",
+    help="Findings with decisions: write the accepted, and no others.",
+)
+@options.findings_language
 @options.reading
 def fix(
     output: str | None,
@@ -88,6 +100,8 @@ def fix(
     format: str | None,
     override_practice: bool,
     log: str | None,
+    decisions: str | None,
+    language: str | None,
     **reading: Any,
 ) -> int:
     """Write a copy with the missing reciprocal links added."""
@@ -110,8 +124,9 @@ def fix(
                 log=log_path,
                 format=format,
                 override_practice=override_practice,
+                decisions=decisions,
             )
-        print_result(library.describe_changes(changes, every=dry_run))
+        print_result(library.describe_changes(changes, every=dry_run, width=columns(sys.stdout)))
         if copy and log_path:
             tell(Message("command.wrote-copy", copy=copy, log=log_path))
         return has_skipped(graph)
@@ -129,6 +144,7 @@ def learn(output: str | None, **reading: Any) -> int:
 
 @click.command(epilog="Example: graphbuilder rules missing-reciprocal")
 @click.argument("rule", required=False)
-def rules(rule: str | None) -> None:
+@options.findings_language
+def rules(rule: str | None, language: str | None) -> None:
     """List the rules, or explain one."""
     print_result(library.describe_rules(rule))

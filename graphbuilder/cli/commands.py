@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import graphbuilder as library
-from graphbuilder.cli.browsing import serve
+from graphbuilder.cli.browsing import review, serve
 from graphbuilder.cli.checking import check, fix, learn, rules
 from graphbuilder.cli.displays import references, show
 from graphbuilder.cli.publishing import build, export
@@ -21,7 +21,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[build, check, show, references, export, fix, learn, serve, rules],
+    commands=[build, check, show, references, export, fix, learn, review, serve, rules],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(library.__version__, message="%(prog)s %(version)s")

@@ -1,19 +1,25 @@
 """Standard output for results; standard error for notices and progress."""
 
+import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from graphbuilder import Message, OutputError, printed
+from graphbuilder import Message, OutputError, wrapped
 
 Destination = Path | IO[bytes]
 
 
+def columns(stream: IO[str]) -> int:
+    """The width at which to wrap what goes to a terminal; 0 for a file or a pipe."""
+    return shutil.get_terminal_size().columns - 1 if stream.isatty() else 0
+
+
 def tell(text: Message | str) -> None:
     with suppress(OSError):
-        print(printed(str(text)), file=sys.stderr, flush=True)
+        print(wrapped(str(text), columns(sys.stderr)), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -29,6 +35,10 @@ def destination(output: str | None) -> Iterator[Destination]:
 def print_result(text: str) -> None:
     with destination(None):
         sys.stdout.buffer.write(text.encode())
+
+
+def print_sentences(text: str) -> None:
+    print_result("".join(f"{wrapped(line, columns(sys.stdout))}\n" for line in text.split("\n")))
 
 
 @contextmanager

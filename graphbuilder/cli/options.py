@@ -19,8 +19,7 @@ def _together(*decorators: Decorator) -> Decorator:
     return apply
 
 
-reading = _together(
-    click.argument("inputs", metavar="INPUT...", nargs=-1, required=True),
+settings = _together(
     click.option(
         "--profile",
         metavar="NAME|FILE.toml",
@@ -45,11 +44,30 @@ reading = _together(
         "--temp-dir", metavar="DIR", help="Where that work goes. Default: the system's folder."
     ),
 )
+reading = _together(click.argument("inputs", metavar="INPUT...", nargs=-1, required=True), settings)
 
 language = click.option(
     "--language",
     metavar="en|fr|FILE.toml",
     help="The language of phrases. Default: each record's language of cataloguing.",
+)
+
+
+def spoken_language(help: str) -> Decorator:
+    """A --language that holds for all that the command says."""
+
+    def speak(context: click.Context, _: click.Parameter, name: str | None) -> str | None:
+        if name:
+            # The outermost context outlives the command, whose errors are to be in it too.
+            context.find_root().with_resource(library.speaking(name))
+        return name
+
+    return click.option("--language", metavar="en|fr|FILE.toml", callback=speak, help=help)
+
+
+findings_language = spoken_language("The language of findings. Default: English.")
+pages_language = spoken_language(
+    "The language of the pages and phrases. Default: the browser's, and each record's own."
 )
 
 base_uri = click.option(

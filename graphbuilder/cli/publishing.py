@@ -7,7 +7,7 @@ import click
 import graphbuilder as library
 from graphbuilder import Message
 from graphbuilder.cli import options
-from graphbuilder.cli.console import print_result, progress_bar, tell
+from graphbuilder.cli.console import print_sentences, progress_bar, tell
 from graphbuilder.cli.running import has_skipped, loaded, writing
 
 
@@ -19,7 +19,9 @@ def _mention_placeholder(base_uri: str | None) -> None:
 @click.command(epilog="Example: graphbuilder build samples/faulty.txt -o demo")
 @click.option("-o", "--output", metavar="DIR", required=True, help="The folder to write into.")
 @options.linked_data
-@options.language
+@options.spoken_language(
+    "The language of findings and phrases. Default: English, and each record's own."
+)
 @options.reading
 def build(
     output: str, base_uri: str | None, model: str, infer: bool, language: str | None, **reading: Any
@@ -34,7 +36,7 @@ def build(
         _mention_placeholder(base_uri)
         folder = click.format_filename(output)
         built = Message("command.built", summary=str(summary), files=library.BUILT, folder=folder)
-        print_result(f"{built}\n")
+        print_sentences(str(built))
         return has_skipped(graph)
 
 

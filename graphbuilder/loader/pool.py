@@ -21,6 +21,8 @@ from graphbuilder.loader.chunks import Batch, Task
 from graphbuilder.vocabulary.messages import Message
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from graphbuilder.loader.pool import work; work()"
+#: Windows has no sessions, and ignores `start_new_session`.
+_OWN_GROUP_ON_WINDOWS: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 #: Starting workers takes about as long as loading this many chunks.
 _WORTH_WORKERS = 3
 
@@ -62,6 +64,7 @@ def _start() -> subprocess.Popen[bytes]:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         start_new_session=True,
+        creationflags=_OWN_GROUP_ON_WINDOWS,
     )
 
 

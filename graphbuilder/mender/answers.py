@@ -26,7 +26,7 @@ from graphbuilder.resolver.practice import (
     usual,
 )
 from graphbuilder.vocabulary.headings import MARC21
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.messages import Message, term
 from graphbuilder.vocabulary.rda import find_relationship
 
 #: The last position of a restriction that makes a note stand in for the reference.
@@ -248,7 +248,7 @@ class Answerer:
             stated, words = (
                 _designator(pairs) for pairs in (subfields(link.wording), answer.wording)
             )
-            answer.basis.append(Message("basis.standard", stated=stated, answer=words))
+            answer.basis.append(Message("basis.standard", stated=[stated], answer=[words]))
         return all(wordings)
 
     def _guess_words(
@@ -329,15 +329,16 @@ class Answerer:
         table = self._profile.table
         for options in inverses:
             if len(options) > 1:
-                labels = [Message("basis.phrase", phrase=table[name].label) for name in options]
-                reason = Message("hold.several-inverses", options=labels)
+                choices = [
+                    Message("basis.phrase", phrase=term(table[name].label)) for name in options
+                ]
+                reason = Message("hold.several-inverses", options=choices)
                 answer.control_hold = Hold(HoldKind.CHOICE, reason)
-        stated = [table[name].label for name in self._telling(question.coded)]
-        labels_back = [table[options[0]].label for options in inverses if table[options[0]].label]
+        stated = [term(table[name].label) for name in self._telling(question.coded)]
+        labels = [label for options in inverses if (label := table[options[0]].label)]
+        labels_back = list(map(term, labels))
         if stated and labels_back and not (answer.basis and self._profile.dialect == MARC21):
-            answer.basis.append(
-                Message("basis.standard", stated=", ".join(stated), answer=", ".join(labels_back))
-            )
+            answer.basis.append(Message("basis.standard", stated=stated, answer=labels_back))
         elif not answer.basis:
             answer.basis.append(Message("basis.any-link"))
 

@@ -146,13 +146,13 @@ def _revision(old: list[str], changed: dict[int, RawField], added: list[RawField
         NewField(*changed[index], index) if index in changed else index for index in range(len(old))
     ]
     for new in added:
-        place = _place(tags, new.tag)
+        place = place_for(tags, new.tag)
         tags.insert(place, new.tag)
         items.insert(place, NewField(*new))
     return items
 
 
-def _place(tags: list[str], tag: str) -> int:
+def place_for(tags: list[str], tag: str) -> int:
     """After the last field with the nearest lower tag, which suits a record out of order too."""
     lower = [(own, n) for n, own in enumerate(tags) if own <= tag]
     return max(lower)[1] + 1 if lower else 0

@@ -8,18 +8,19 @@ from graphbuilder.graph.schema import LinkRole
 from graphbuilder.graph.store import Store
 from graphbuilder.marc.record import RawField, Record, subfields
 from graphbuilder.mender.answers import Answerer, Question
+from graphbuilder.mender.edits import read_field, with_own_subfields
 from graphbuilder.mender.forms import FormEvidence, as_form, count_form
 from graphbuilder.mender.holds import Hold, HoldKind
 from graphbuilder.mender.writers.base import CannotWriteError, TracingWriter
 from graphbuilder.mender.writers.marc21 import Marc21Writer
 from graphbuilder.mender.writers.unimarc import UnimarcWriter
-from graphbuilder.resolver.hits import Hit, HitLink, HitRecord
-from graphbuilder.resolver.practice import Habit, Practice
+from graphbuilder.resolver.hits import Hit, HitLink, HitRecord, Slot
+from graphbuilder.resolver.practice import Habit, Practice, spoken
 from graphbuilder.resolver.rules import RULES
 from graphbuilder.resolver.rules.rule import Fixing, Remedy
 from graphbuilder.vocabulary.forms import LinkForm
 from graphbuilder.vocabulary.headings import MARC21, UNIMARC
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.messages import Message, term
 from graphbuilder.vocabulary.profiles import Profile
 
 _WRITERS: dict[str, type[TracingWriter]] = {UNIMARC: UnimarcWriter, MARC21: Marc21Writer}
@@ -27,14 +28,16 @@ _WRITERS: dict[str, type[TracingWriter]] = {UNIMARC: UnimarcWriter, MARC21: Marc
 
 @dataclass
 class Mend:
-    """A change to one record: to the link `old`, or with None a new field."""
+    """A change to one record: to the field `old`, or with None a new field."""
 
-    old: HitLink | None
+    old: Slot | None
     #: Makes the field from what it is by then, since one field may be mended twice.
     make: Callable[[RawField], RawField]
     basis: list[Message]
     #: Why a cataloguer must confirm it, the gravest first.
     holds: list[Hold] = field(default_factory=list)
+    #: The phrase or designator of a new answer.
+    words: str = ""
 
     @property
     def full_basis(self) -> tuple[Message, ...]:
@@ -46,8 +49,7 @@ class Mend:
 
 
 def record_to_edit(hit: Hit) -> HitRecord | None:
-    remedy = hit.rule.remedy
-    return hit.target if remedy and remedy.edits_target else hit.record
+    return hit.target if hit.rule.edits_target else hit.record
 
 
 def is_automatic(hit: Hit, mend: Mend) -> bool:
@@ -55,7 +57,7 @@ def is_automatic(hit: Hit, mend: Mend) -> bool:
 
 
 def describe_habit(habit: Habit) -> Message:
-    name = Message("basis.phrase", phrase=habit.name)
+    name = Message("basis.phrase", phrase=term(habit.name))
     if habit.kinds:
         here, _, there = habit.kinds.partition(">")
         name = Message("basis.between", name=name, here=here, there=there)
@@ -104,6 +106,11 @@ class Mender:
 
     def mend(self, hit: Hit) -> Mend:
         """Raises CannotWriteError when there is no field to suggest."""
+        if hit.suggestion and hit.field_index is not None:
+            corrected = with_own_subfields(read_field(hit.suggestion), hit.field)
+            return Mend(
+                Slot(hit.field_index, hit.field), lambda _: corrected, [hit.rule.message("basis")]
+            )
         remedy, link, edited = hit.rule.remedy, hit.link, record_to_edit(hit)
         if not (remedy and link and edited and hit.record and hit.suggested and hit.suggested_marc):
             raise CannotWriteError(Message("mend.no-sure-record"))
@@ -120,11 +127,11 @@ class Mender:
             house.writer, hit.suggested_marc.parsed(), hit.suggested_heading, edited.kind
         )
         if not remedy.edits_target:
-            mend = Mend(link, named.correction(remedy), [hit.rule.message("basis")])
+            mend = Mend(link.slot, named.correction(remedy), [hit.rule.message("basis")])
         elif remedy is Remedy.ADD_ANSWER and hit.answer:
             reason = Message("hold.stale-answer", id=edited.id, text=hit.answer.text)
             hold = Hold(HoldKind.STALE_ANSWER, reason)
-            mend = Mend(hit.answer, named.redirected, [hit.rule.message("basis")], [hold])
+            mend = Mend(hit.answer.slot, named.redirected, [hit.rule.message("basis")], [hold])
         else:
             mend = _answering(hit, link, edited, house, named)
             if remedy is Remedy.ADD_ANSWER:
@@ -213,7 +220,7 @@ def _answering(hit: Hit, link: HitLink, target: HitRecord, house: House, named: 
         if hit.answer.sort.words:
             reason = Message("hold.answer-has-phrase", phrase=hit.answer.sort.phrase)
             holds.append(Hold(HoldKind.CHOICE, reason))
-        return Mend(hit.answer, partial(writer.sharpened, coding=coding), basis, holds)
+        return Mend(hit.answer.slot, partial(writer.sharpened, coding=coding), basis, holds)
     if remedy is Remedy.REWORD_ANSWER and hit.answer:
         # A sound code stays, since it may say what the phrase does not.
         has_sound_code = hit.answer.sort.control and not hit.answer.doubts
@@ -221,6 +228,6 @@ def _answering(hit: Hit, link: HitLink, target: HitRecord, house: House, named: 
         old = "".join(code for code, _ in (*new, *subfields(hit.answer.sort.wording)))
         if new is coding:
             old += writer.control_code
-        return Mend(hit.answer, partial(writer.replaced, new=new, without=old), basis, holds)
-    field = named.new_link(coding)
-    return Mend(hit.answer, lambda _: field, basis, holds)
+        return Mend(hit.answer.slot, partial(writer.replaced, new=new, without=old), basis, holds)
+    field, replaced = named.new_link(coding), hit.answer.slot if hit.answer else None
+    return Mend(replaced, lambda _: field, basis, holds, spoken(answer.wording))

@@ -6,15 +6,14 @@ from dataclasses import replace
 
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.graph.store import Store
-from graphbuilder.marc.record import RawField
 from graphbuilder.mender.holds import HoldKind
 from graphbuilder.mender.mends import Mend, Mender, record_to_edit
 from graphbuilder.mender.revisions import Action, Outcome, Repair
 from graphbuilder.mender.writers.base import CannotWriteError
 from graphbuilder.resolver.check import Check
-from graphbuilder.resolver.hits import Hit, HitLink
+from graphbuilder.resolver.hits import Hit
 from graphbuilder.resolver.rules import FAMILIES, RULES, named_rules
-from graphbuilder.resolver.rules.rule import Fixing, Remedy
+from graphbuilder.resolver.rules.rule import Fixing
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Severity
 
@@ -63,15 +62,10 @@ class _Planner:
 
     def add(self, hit: Hit) -> None:
         edited = record_to_edit(hit)
-        other = hit.record if edited is hit.target else hit.target
-        assert edited and other and hit.record  # every rule that fix mends is about a resolved link
+        assert edited and hit.record  # every rule that fix mends is about a resolved link
         if _is_off(self._store, hit.rule_name, hit.record.profile):
             return
-        repair = self.repairs.setdefault(edited.node, Repair())
-        outcome = Outcome(
-            Action.LEFT, hit.rule_name, edited.id, edited.heading, other.id, id=hit.id,
-            basis=(hit.rule.message("basis"),),
-        )  # fmt: skip
+        repair, outcome = self.repairs.setdefault(edited.node, Repair()), outcome_of(hit)
         try:
             mend = self._mender.mend(hit)
             outcome = replace(outcome, basis=mend.full_basis)
@@ -79,24 +73,38 @@ class _Planner:
                 before = mend.old.field if mend.old else None
                 outcome = replace(outcome, before=before, after=mend.suggestion, hold=holds[0].kind)
                 raise CannotWriteError(holds[0].reason)
-            if mend.old:
-                before, after = _change(hit, mend, mend.old, repair)
-                repair.log.append(
-                    replace(outcome, action=Action.CHANGED, before=before, after=after)
-                )
-            elif (new := mend.suggestion) not in repair.added:
-                repair.added.append(new)
-                repair.log.append(replace(outcome, action=Action.ADDED, after=new))
+            write_into(repair, hit, mend, outcome)
         except CannotWriteError as error:
             repair.log.append(replace(outcome, reason=error.message))
 
 
-def _change(hit: Hit, mend: Mend, old: HitLink, repair: Repair) -> tuple[RawField, RawField]:
-    if hit.rule.remedy is Remedy.SHARPEN_ANSWER and old.index in repair.changed:
+def outcome_of(hit: Hit) -> Outcome:
+    """The line of the log for a finding that nothing has been done about yet."""
+    edited = record_to_edit(hit)
+    other = hit.record if hit.rule.edits_target else hit.target
+    return Outcome(
+        Action.LEFT,
+        hit.rule_name,
+        edited.id if edited else "",
+        edited.heading if edited else "",
+        other.id if other else (hit.link and hit.link.identifier) or "",
+        id=hit.id,
+        basis=(hit.rule.message("basis"),),
+    )
+
+
+def write_into(repair: Repair, hit: Hit, mend: Mend, outcome: Outcome) -> None:
+    """Make a mend part of its record's repair, and log it. Raises CannotWriteError."""
+    if mend.old is None:
+        if (new := mend.suggestion) not in repair.added:
+            repair.added.append(new)
+            repair.log.append(replace(outcome, action=Action.ADDED, after=new))
+        return
+    if hit.rule.edits_target and mend.old.place in repair.changed:
         raise CannotWriteError(Message("mend.answer-taken"))
-    before = repair.changed.get(old.index, old.field)
+    before = repair.changed.get(mend.old.place, mend.old.field)
     after = mend.make(before)
     if after == before:
         raise CannotWriteError(Message("mend.no-change"))
-    repair.changed[old.index] = after
-    return before, after
+    repair.changed[mend.old.place] = after
+    repair.log.append(replace(outcome, action=Action.CHANGED, before=before, after=after))

@@ -24,8 +24,7 @@ from graphbuilder.renderer.rdf.writer import RdfOptions, open_linked_data
 from graphbuilder.vocabulary.messages import Message
 
 Writer = TypeVar("Writer")
-#: The last argument limits a report for a terminal to so many findings of each rule.
-FindingsWriter = Callable[[Findings, IO[bytes], int | None], None]
+FindingsWriter = Callable[[Findings, IO[bytes], text.Screen], None]
 ListWriter = Callable[[Displays], Iterable[str]]
 GraphWriter = Callable[[Store, Destination, RdfOptions], None]
 RowWriter = Callable[[IO[bytes], Sequence[str], Iterable[Sequence[object]]], None]

@@ -5,13 +5,17 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from graphbuilder.marc.serialisations.mrk import Mrk
+from graphbuilder.marc.serialisations.notation import LineNotation
 from graphbuilder.vocabulary.codes import RIGHT_TO_LEFT
+from graphbuilder.vocabulary.messages import SPOKEN, Message, term
 
 if TYPE_CHECKING:
     import jinja2
+    from markupsafe import Markup
 
 TEMPLATES = Path(__file__).parent / "templates"
-_QUOTED_RIGHT_TO_LEFT = re.compile(f'"([^"]*{RIGHT_TO_LEFT}[^"]*)"')
+_QUOTED_RIGHT_TO_LEFT = re.compile(f'(["«])([^"«»]*{RIGHT_TO_LEFT}[^"«»]*)(["»])')
 
 
 @cache
@@ -26,11 +30,26 @@ def page_templates(*more: Path) -> "jinja2.Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters["number"] = "{:,}".format
+    pages.globals |= {"say": Message, "language": lambda: SPOKEN.get().code}
+    pages.filters["number"] = lambda count: Message("language.number", count=count)
+    pages.filters["subfields"] = with_subfields_marked
+    pages.filters["term"] = term
+    pages.filters["marcedit"] = in_marcedit_form
     pages.filters["isolate"] = isolate
     return pages
 
 
-def isolate(message: str) -> str:
+def isolate(message: object) -> str:
     """Keep each quoted right-to-left heading from reordering the sentence around it."""
-    return _QUOTED_RIGHT_TO_LEFT.sub('"\u2068\\1\u2069"', message)
+    return _QUOTED_RIGHT_TO_LEFT.sub("\\1\u2068\\2\u2069\\3", str(message))
+
+
+def in_marcedit_form(line: str) -> str:
+    return Mrk().write_line(*LineNotation().read_line(line), like="")
+
+
+def with_subfields_marked(line: str) -> "Markup":
+    """A field whose subfield codes stand out, and which breaks before them."""
+    from markupsafe import Markup, escape
+
+    return Markup(re.sub(r"\$\w", r"<wbr><i>\g<0></i>", str(escape(line))))

@@ -1,9 +1,12 @@
 """What was read, in words."""
 
-from graphbuilder.graph.store import Store
+from collections.abc import Iterator
+from pathlib import Path
+
+from graphbuilder.graph.store import SourceFile, Store
 from graphbuilder.marc.charsets.sets import charset_name
 from graphbuilder.vocabulary.headings import DIALECT_NAMES
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.messages import Message, sentences, term
 
 
 def describe_sources(store: Store) -> list[str]:
@@ -14,9 +17,36 @@ def describe_sources(store: Store) -> list[str]:
         facts: list[Message | str] = [Message("loading.source.records", count=count)]
         if source.skipped:
             facts.append(Message("loading.source.skipped", count=source.skipped))
-        facts += filter(None, [source.serialisation, charset_name(source.charset)])
+        facts += map(term, filter(None, [source.serialisation, charset_name(source.charset)]))
         for name in source.profiles:
             dialect = DIALECT_NAMES[store.settings.profiles[name].dialect]
             facts.append(Message("loading.source.profile", dialect=dialect, profile=name))
         lines.append(str(Message("loading.source.line", file=source.name, facts=facts)))
     return lines
+
+
+def explain_sources(store: Store) -> list[str]:
+    """The same, in sentences for someone who has not met those lines."""
+    return [
+        " ".join(map(str, _sentences(store, source)))
+        for source in store.sources
+        if source.records + source.superseded
+    ]
+
+
+def _sentences(store: Store, source: SourceFile) -> Iterator[Message]:
+    dialects = {DIALECT_NAMES[store.settings.profiles[name].dialect] for name in source.profiles}
+    yield Message(
+        "loading.explained.holds",
+        file=Path(source.name).name,
+        count=source.records + source.superseded,
+        dialects=sorted(dialects),
+        serialisation=source.serialisation,
+        charset=charset_name(source.charset),
+    )
+    for name in source.profiles:
+        own = Message("loading.explained.own-profile", profile=name)
+        agency = Message(f"agency.{name}") if name in sentences("agency") else own
+        yield Message("loading.explained.follows", agency=agency)
+    if source.skipped:
+        yield Message("loading.explained.skipped", count=source.skipped)

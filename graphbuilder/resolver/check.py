@@ -29,6 +29,8 @@ class HitFilter:
     #: So many of each rule, after passing over `skip`.
     first: int | None = None
     skip: int = 0
+    #: Only links that lack their answer, of one relation and pair of tags: ("other", "210>500").
+    unanswered: tuple[str, str] | None = None
 
 
 EVERY_HIT = HitFilter()
@@ -81,10 +83,18 @@ class Check:
 
     def _chosen(self, wanted: HitFilter) -> str | None:
         """The query for some hits, or None if no rule could have any."""
-        tables = [self._hits_of(rule) for rule in self.rules if wanted.rule in (None, rule.name)]
-        if not tables:
+        rules = [rule for rule in self.rules if wanted.rule in (None, rule.name)]
+        if wanted.unanswered:
+            rules = [rule for rule in rules if rule.is_about_lack_of_answer]
+        if not rules:
             return None
-        chosen = " UNION ALL ".join(tables)
+        chosen = " UNION ALL ".join(map(self._hits_of, rules))
+        if wanted.unanswered:
+            chosen = f"""FROM ({chosen}) WHERE link IN (
+                SELECT link FROM verdicts
+                WHERE [coded, tags] = {literal(wanted.unanswered)}
+                    AND verdict IN ('missing', 'wrong')
+            )"""
         if wanted.node is not None:
             chosen = f"FROM ({chosen}) WHERE node = {wanted.node} OR target = {wanted.node}"
         if wanted.first is not None:
@@ -110,8 +120,12 @@ class Check:
                 counts[rule, self.severity(RULES[rule], profile).value] += count
         return counts
 
-    def hits(self, wanted: HitFilter = EVERY_HIT) -> Iterator[Hit]:
-        """By rule, and then by record."""
+    def hits(self, wanted: HitFilter = EVERY_HIT, *, as_worklist: bool = False) -> Iterator[Hit]:
+        """By rule and then by record, or as a worklist by the record to edit."""
         if chosen := self._chosen(wanted):
-            scope = self._scope.given(rule_order=list(RULES))
+            scope = self._scope.given(
+                rule_order=list(RULES),
+                by_record_to_edit=as_worklist,
+                editing_target=[name for name, rule in RULES.items() if rule.edits_target],
+            )
             yield from scope.objects(Hit, f"CREATE TEMP TABLE chosen AS {chosen};{_DESCRIBED}")

@@ -1,8 +1,9 @@
 """What a rule found, as data."""
 
 import hashlib
+import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -13,6 +14,9 @@ from graphbuilder.resolver.practice import Sort
 from graphbuilder.resolver.rules import RULES
 from graphbuilder.resolver.rules.rule import Rule
 from graphbuilder.vocabulary.messages import revived
+
+#: What serialisations write differently.
+_BLANKS = re.compile(r"[\s#]+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +30,16 @@ class HitRecord:
     profile: str
     #: Whether it has a note that can stand in for a reference.
     has_reference_note: bool
+    #: The tag of its heading, and the agency's own address for it.
+    tag: str | None
+    uri: str | None
+
+
+class Slot(NamedTuple):
+    """A field, and its index in its record."""
+
+    place: int
+    field: RawField
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +60,10 @@ class HitLink:
     @property
     def field(self) -> RawField:
         return RawField(self.tag, self.data)
+
+    @property
+    def slot(self) -> Slot:
+        return Slot(self.index, self.field)
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,18 +97,20 @@ class Hit:
 
     @property
     def id(self) -> str:
-        """The same in any order of export, in any serialisation and in any language."""
-        link = self.link
+        """The same in any order of export, in any serialisation and in any language.
+
+        It changes with the headings and fields concerned, so that a decision lapses with them.
+        """
+        records = self.record, self.target, self.suggested
+        fields = self.field, self.answer and self.answer.field
         parts = (
             self.rule_name,
-            self.record and self.record.id,
-            self.target.id if self.target else link and link.identifier,
-            self.field.tag,
-            link and (link.key, link.sort.words, link.sort.coded),
-            "".join((self.field_data or "").split()),
+            [record and (record.id, record.heading) for record in records],
+            [field and (field.tag, _BLANKS.sub("", field.data)) for field in fields],
             self.occurrence,
         )
-        return hashlib.sha256(msgspec.json.encode(parts)).hexdigest()[:16]
+        # The letter keeps a spreadsheet from taking it for a number.
+        return "f" + hashlib.sha256(msgspec.json.encode(parts)).hexdigest()[:15]
 
     @property
     def rule(self) -> Rule:

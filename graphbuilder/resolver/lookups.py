@@ -1,10 +1,18 @@
 """Looking up a record: by identifier, by any of its headings, or by a near match."""
 
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+
 from graphbuilder.errors import InputError
+from graphbuilder.graph.sql import Nodes
+from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
 from graphbuilder.loader.chunks import loader_for
 from graphbuilder.loader.folding import fold
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.messages import Message, as_json
+
+_MOST_WORDS, _MOST_MEANT = 8, 40
 
 
 def node_of(store: Store, identifier: str) -> int | None:
@@ -15,6 +23,7 @@ def node_of(store: Store, identifier: str) -> int | None:
             loader_for(profile).identifiers.key(identifier)
             for profile in store.settings.profiles.values()
         ]
+        keys.append("".join(identifier.lower().split()))
         node = store.value(
             "SELECT node FROM (SELECT node, key, former FROM identifiers UNION ALL"
             " SELECT node, lower(replace(id, ' ', '')), false FROM records)"
@@ -33,14 +42,34 @@ def nodes_with_heading(store: Store, text: str) -> list[int]:
     )
 
 
+#: The words of all headings, by their length.
+HEADING_WORDS = Step(
+    name="heading-words",
+    makes=("heading_words",),
+    work="""
+        CREATE TABLE heading_words AS
+        SELECT word, length(word) AS size
+        FROM (SELECT DISTINCT unnest(string_split(key, ' ')) AS word FROM headings)
+        ORDER BY size""",
+)
+
+
+def _meant_by(store: Store, typed: str) -> list[str]:
+    """Headings' words that are a slip away from this one, or two if it is long."""
+    slips = 0 if len(typed) < 4 or typed.isdigit() else 1 if len(typed) < 9 else 2
+    return store.steps.using(HEADING_WORDS).column(
+        f"""SELECT word FROM heading_words
+        WHERE size BETWEEN {len(typed) - slips} AND {len(typed) + slips}
+            AND damerau_levenshtein(word, $1) <= {slips}
+        ORDER BY damerau_levenshtein(word, $1), word LIMIT {_MOST_MEANT}""",
+        typed,
+    )
+
+
 def near_headings(store: Store, text: str, most: int = 8) -> list[tuple[str, str]]:
     """Identifiers and headings of records with all of these words, or else with a like spelling."""
     key = fold(text)
-    every_word = " AND ".join(["contains(key, ?)"] * len(key.split())) or "false"
-    for condition, values in (
-        (every_word, key.split()),
-        ("jaro_winkler_similarity(left(key, ?), ?) > 0.85", [len(key) + 2, key]),
-    ):
+    for condition, values in _ever_looser(store, key):
         found = store.rows(
             f"""SELECT id, heading FROM records JOIN (
                 SELECT node, max(jaro_winkler_similarity(key, ?)) AS likeness FROM headings
@@ -52,6 +81,24 @@ def near_headings(store: Store, text: str, most: int = 8) -> list[tuple[str, str
         if found:
             return found
     return []
+
+
+def _ever_looser(store: Store, key: str) -> Iterator[tuple[str, Sequence[object]]]:
+    """Conditions on a heading's key, with their values."""
+    if not (words := key.split()[:_MOST_WORDS]):
+        return
+    yield " AND ".join(["contains(key, ?)"] * len(words)), words
+    patterns = [
+        "|".join(
+            [
+                re.escape(word),
+                *(f"(^| ){re.escape(meant)}( |$)" for meant in _meant_by(store, word)),
+            ]
+        )
+        for word in words
+    ]
+    yield " AND ".join(["regexp_matches(key, ?)"] * len(words)), patterns
+    yield "jaro_winkler_similarity(left(key, ?), ?) > 0.85", [len(key) + 2, key]
 
 
 def require_nodes(store: Store, identifier: str | None, heading: str | None) -> list[int]:
@@ -76,3 +123,28 @@ def require_nodes(store: Store, identifier: str | None, heading: str | None) -> 
     if near:
         raise InputError(Message("graph.near-heading", heading=heading, near=near))
     raise InputError(Message("graph.unknown-heading", heading=heading))
+
+
+def clues(store: Store, identifiers: list[str]) -> dict[str, str]:
+    """Each record's subject system, and the start of its first note or else its first links."""
+    records = store.rows(
+        """SELECT node, id, system FROM records
+        WHERE id IN (SELECT unnest(from_json(?, '["TEXT"]')))""",
+        as_json(identifiers),
+    )
+    scope = store.given(is_asked=Nodes([node for node, _, _ in records]))
+    texts: dict[int, str] = dict(
+        scope.rows(
+            """SELECT node, array_to_string(min_by(text, field, 2), ' · ') FROM links
+            WHERE is_asked(node) AND role = 'tracing' GROUP BY node"""
+        )
+        + scope.rows(
+            "SELECT node, min_by(text, field) FROM notes WHERE is_asked(node) GROUP BY node"
+        )
+    )
+    return {
+        id: " · ".join(
+            filter(None, [system, textwrap.shorten(texts.get(node, ""), 110, placeholder="…")])
+        )
+        for node, id, system in records
+    }

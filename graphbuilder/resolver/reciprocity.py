@@ -31,6 +31,8 @@ class AnswerRate:
     links: int
     answered: int
     one_way: bool
+    #: A profile of the records that have such links.
+    profile: str
 
     @property
     def share(self) -> float:
@@ -76,6 +78,6 @@ def answer_rates(store: Store) -> list[AnswerRate]:
     rates = """
         SELECT coded AS relation, coalesce(tags, '') AS tags, count(*) AS links,
             count(*) FILTER (verdict IN ('answered', 'vague')) AS answered,
-            bool_and(expects = 'none') AS one_way
+            bool_and(expects = 'none') AS one_way, min(profile) AS profile
         FROM verdicts GROUP BY 1, 2 ORDER BY links DESC, 1, 2"""
     return list(store.steps.using(VERDICTS).objects(AnswerRate, rates))

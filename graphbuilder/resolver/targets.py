@@ -1,5 +1,7 @@
 """Finding the record that each link leads to: by identifier, or else by a unique heading."""
 
+from typing import NamedTuple
+
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
@@ -15,10 +17,25 @@ def resolve(store: Store) -> Store:
     return resolved
 
 
-def looks_like_extract(store: Store) -> bool:
-    """Whether more links lead nowhere than a whole file's mistakes would explain."""
+class Leaving(NamedTuple):
+    """How many links lead to no record of the graph, of how many."""
+
+    lost: int
+    links: int
+
+    @property
+    def suggests_extract(self) -> bool:
+        """Whether they are more than a whole file's mistakes would explain."""
+        return self.lost > max(3, self.links / 4)
+
+    @property
+    def is_most(self) -> bool:
+        return self.lost > max(3, self.links / 2)
+
+
+def leaving_links(store: Store) -> Leaving:
     lost, links = store.rows(
         "SELECT count(*) FILTER (target IS NULL), count(*) FROM links WHERE role = 'tracing'"
         " AND NOT elsewhere"
     )[0]
-    return bool(lost > max(3, links / 4))
+    return Leaving(lost, links)

@@ -25,6 +25,9 @@ class Wording:
     #: Labels and phrases by relation; one that is left out appears in English.
     relations: dict[str, dict[str, str]] = field(default_factory=dict)
 
+    #: Sentences of findings, reports and pages, by their codes.
+    messages: dict[str, str] = field(default_factory=dict)
+
     def label(self, relation: Relation) -> str:
         return self.relations.get(relation.name, {}).get("label", relation.label)
 
@@ -42,7 +45,7 @@ class Wording:
 
 @cache
 def built_in_wordings() -> dict[str, Wording]:
-    return {path.stem: _read(path) for path in sorted((HERE / "wording").glob("*.toml"))}
+    return {path.stem: read_wording(path) for path in sorted((HERE / "wording").glob("*.toml"))}
 
 
 def find_wording(language: str, table: Mapping[str, Relation]) -> Wording:
@@ -50,7 +53,7 @@ def find_wording(language: str, table: Mapping[str, Relation]) -> Wording:
     if not language.endswith(".toml"):
         require_known(language, built_in_wordings(), Message("settings.what.language"))
         return built_in_wordings()[language]
-    wording = _read(Path(language))
+    wording = read_wording(Path(language))
     for name, words in wording.relations.items():
         require_known(name, table, Message("settings.what.relation"), language)
         for key in words:
@@ -60,7 +63,7 @@ def find_wording(language: str, table: Mapping[str, Relation]) -> Wording:
     return wording
 
 
-def _read(path: Path) -> Wording:
+def read_wording(path: Path) -> Wording:
     wording = make_row(Wording, read_table(path), str(path))
     if not wording.codes:
         raise ConfigurationError(Message("settings.no-language", file=path))

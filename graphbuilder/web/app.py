@@ -1,79 +1,67 @@
 """The pages. An identifier travels in the query string, where any character is safe."""
 
-import re
-from pathlib import Path
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any
 
-from flask import Flask, Response, abort, request, url_for
-from werkzeug.exceptions import HTTPException
+from flask import Flask, Response, abort, request
 
-from graphbuilder import Browser, Graph, Message, page_templates, rules
+from graphbuilder import Browser, Graph, Message, rules
+from graphbuilder.web.site import Found, create_site, page, required, skip
 
-Found = TypeVar("Found")
-HERE = Path(__file__).parent
 _LINKED_DATA = {"text/turtle": "turtle", "application/ld+json": "jsonld"}
-_POLICY = (
-    "default-src 'none'; script-src 'self'; connect-src 'self'; img-src data:;"
-    " style-src 'self' 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'"
-)
 _SUGGESTIONS, _LONGEST_QUERY = 10, 500
-#: The file that the report shares with the browser, and the type of each kind of asset.
-_ASSETS = {"css": ("style.css", "text/css"), "js": ("copy.js", "text/javascript")}
-
-
-def _page(template: str, **values: Any) -> str:
-    page = page_templates(HERE / "templates").get_template(template)
-    return page.render(
-        url_for=url_for,
-        address=lambda identifier: url_for("record", id=identifier),
-        query=request.args.get("q", ""),
-        here=request.endpoint,
-        page_size=Browser.page_size,
-        **values,
-    )
 
 
 def _of_known_record(found: Found | None) -> Found:
-    if found is None:
-        abort(404, str(Message("web.unknown-record", id=request.args.get("id", ""))))
-    return found
-
-
-def _skip() -> int:
-    return min(10**12, max(0, request.args.get("skip", 0, type=int)))
+    return required(found, Message("web.unknown-record", id=request.args.get("id", "")))
 
 
 class Pages:
     """One method for each address."""
 
-    def __init__(self, browser: Browser) -> None:
-        self._browser = browser
-        self._rules = {rule.name: rule for rule in rules()}
+    def __init__(self, browser: Callable[[], Browser]) -> None:
+        self._current = browser
+
+    @property
+    def _browser(self) -> Browser:
+        return self._current()
+
+    def add_to(self, app: Flask) -> None:
+        for view in (self.search, self.browse, self.record, self.tree, self.findings):
+            app.add_url_rule(f"/{view.__name__}", view_func=view)
+        app.add_url_rule("/", view_func=self.overview)
 
     def overview(self) -> str:
         browser = self._browser
-        return _page(
+        return page(
             "overview.html",
-            sources=browser.graph.describe(),
+            sources=browser.graph.describe(in_full=True),
             notices=browser.graph.notices,
             summary=browser.summary,
-            rates=browser.rates,
+            rates=browser.rates_in_words,
         )
 
     def search(self) -> str:
         browser, text = self._browser, request.args.get("q", "")[:_LONGEST_QUERY]
-        if "suggest" in request.args:
-            return _page("suggestions.html", forms=browser.search(text, _SUGGESTIONS))
-        forms, numbered = browser.search(text), browser.with_identifier(text)
+        is_suggestion = "suggest" in request.args
+        forms = browser.search(text, _SUGGESTIONS if is_suggestion else browser.page_size)
+        numbered = browser.with_identifier(text)
         near = [] if forms or numbered else browser.near(text)
-        return _page("search.html", forms=forms, numbered=numbered, near=near)
+        clues = browser.clues([*(form.id for form in forms), *(id for id, _ in near)])
+        template = "suggestions.html" if is_suggestion else "search.html"
+        return page(template, forms=forms, numbered=numbered, near=near, clues=clues)
 
     def browse(self) -> str:
         browser, start = self._browser, request.args.get("from", "")[:_LONGEST_QUERY]
-        place = browser.place_of(start) if start else _skip()
+        place = browser.place_of(start) if start else skip()
         forms = browser.browse(place)
-        return _page(
-            "browse.html", forms=forms, skip=place, total=browser.heading_count, start=start
+        return page(
+            "browse.html",
+            forms=forms,
+            clues={},
+            skip=place,
+            total=browser.heading_count,
+            start=start,
         )
 
     def record(self) -> Response:
@@ -88,30 +76,35 @@ class Pages:
             response = Response(data, content_type=f"{media}; charset=utf-8")
         else:
             whole = "whole" in request.args
-            page = _of_known_record(browser.record(identifier, _skip(), whole=whole))
+            found = _of_known_record(browser.record(identifier, skip(), whole=whole))
             most = None if whole else browser.page_size
-            response = Response(_page("record.html", most=most, skip=_skip(), **vars(page)))
+            response = Response(page("record.html", most=most, skip=skip(), **vars(found)))
         response.vary.add("Accept")
         return response
 
     def tree(self) -> str:
         identifier = request.args.get("id")
-        page = _of_known_record(self._browser.tree(identifier, _skip()))
+        found = _of_known_record(self._browser.tree(identifier, skip()))
         template = "branches.html" if "branch" in request.args else "tree.html"
-        return _page(template, id=identifier, skip=_skip(), **vars(page))
+        return page(template, id=identifier, skip=skip(), **vars(found))
 
     def findings(self) -> str:
-        rule, summary = request.args.get("rule"), self._browser.summary
-        if rule is not None and rule not in self._rules:
-            abort(404, str(Message("web.unknown-rule", rule=rule)))
-        return _page(
-            "findings.html",
-            summary=summary,
-            rule=self._rules.get(rule or ""),
-            findings=self._browser.findings(rule, _skip()) if rule else [],
-            total=sum(count for name, _, count in summary.counts if name == rule),
-            skip=_skip(),
-        )
+        browser, asked = self._browser, request.args
+        shown: dict[str, Any] = {"rule": None, "rate": None, "findings": [], "total": 0}
+        if (name := asked.get("rule")) is not None:
+            known = next((rule for rule in rules() if rule.name == name), None)
+            shown["rule"] = required(known, Message("web.unknown-rule", rule=name))
+            shown["findings"] = browser.findings(name, skip())
+            shown["total"] = sum(count for rule, _, count in browser.summary.counts if rule == name)
+        elif "relation" in asked:
+            wanted = asked["relation"], asked.get("tags", "")
+            for each in browser.rates_in_words:
+                if (each.rate.relation, each.rate.tags) == wanted:
+                    findings = browser.unanswered(*wanted, skip())
+                    shown |= {"rate": each, "findings": findings, "total": each.unanswered}
+            if shown["rate"] is None:
+                abort(404)
+        return page("findings.html", summary=browser.summary, skip=skip(), **shown)
 
 
 def create_app(
@@ -121,33 +114,10 @@ def create_app(
     language: str | None = None,
     hosts: set[str] | None = None,
 ) -> Flask:
-    """The application; with `hosts`, it answers under those names only."""
-    app = Flask(__name__, static_folder=None)
-    pages = Pages(Browser(graph, base_uri=base_uri, language=language))
-    for view in (pages.search, pages.browse, pages.record, pages.tree, pages.findings):
-        app.add_url_rule(f"/{view.__name__}", view_func=view)
-    app.add_url_rule("/", view_func=pages.overview)
-
-    @app.get("/site.<any(css, js):kind>")
-    def site(kind: str) -> Response:
-        shared, media = _ASSETS[kind]
-        own = (HERE / "static" / f"site.{kind}").read_text("utf-8")
-        return Response(f"{page_templates().get_template(shared).render()}\n{own}", mimetype=media)
-
-    @app.before_request
-    def refuse_other_hosts() -> Response | None:
-        if hosts is None or re.sub(r":\d+$", "", request.headers.get("Host", "")).lower() in hosts:
-            return None
-        return Response(f"{Message('web.other-host')}\n", 400, mimetype="text/plain")
-
-    @app.after_request
-    def restrict(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = _POLICY
-        response.headers["X-Content-Type-Options"] = "nosniff"
-        return response
-
-    @app.errorhandler(HTTPException)
-    def explain(error: HTTPException) -> tuple[str, int]:
-        return _page("error.html", error=error), error.code or 500
-
+    """The application that only reads; with `hosts`, it answers under those names only."""
+    app, browser = (
+        create_site(language, hosts),
+        Browser(graph, base_uri=base_uri, language=language),
+    )
+    Pages(lambda: browser).add_to(app)
     return app

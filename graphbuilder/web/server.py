@@ -2,13 +2,31 @@
 
 import ipaddress
 import logging
+import threading
+import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
+from flask import Flask
 from waitress.server import create_server
 
-from graphbuilder import ConfigurationError, Graph, Message
+from graphbuilder import (
+    ConfigurationError,
+    Graph,
+    Message,
+    Review,
+    effective_base_uri,
+    load,
+    speaking,
+)
 from graphbuilder.web.app import create_app
+from graphbuilder.web.desk import Desk, PathLike
+from graphbuilder.web.reviewing import create_review_app
+
+_LOOPBACK_NAMES = ("localhost", "127.0.0.1", "[::1]")
+_LARGEST_REQUEST = 1 << 20
 
 
 def is_loopback(host: str) -> bool:
@@ -26,20 +44,69 @@ def serve(
     ready: Callable[[str], None],
 ) -> None:
     """Serve until interrupted."""
-    name = f"[{host}]" if ":" in host else host
     # On the loopback, a request under another name can only be a web page reaching in.
-    hosts = {name, "localhost", "127.0.0.1", "[::1]"} if is_loopback(host) else None
-    app = create_app(graph, base_uri=base_uri, language=language, hosts=hosts)
+    hosts = {_in_address(host), *_LOOPBACK_NAMES} if is_loopback(host) else None
+    _run(create_app(graph, base_uri=base_uri, language=language, hosts=hosts), host, port, ready)
+
+
+def review(
+    source: Any = None,
+    *,
+    decisions: PathLike = "decisions.jsonl",
+    port: int = 0,
+    browser: bool = True,
+    base_uri: str | None = None,
+    language: PathLike | None = None,
+    ready: Callable[[str], None] | None = None,
+    **reading: Any,
+) -> None:
+    """Serve the pages on which a cataloguer decides findings, until interrupted.
+
+    `source` is a Graph, or what `load` takes, with its keyword arguments. With None, the first
+    page asks for files. `ready` is called with the address.
+    """
+    Review.require_usable(decisions)
+    effective_base_uri(base_uri)
+    desk = Desk(Path(decisions), base_uri, language, reading)
+    with speaking(language):
+        if source is not None:
+            desk.take(source if isinstance(source, Graph) else load(source, **reading))
+
+    def started(address: str) -> None:
+        if source is None:
+            desk.resume()
+        if ready:
+            ready(address)
+        if browser:  # some browsers do not return until they are closed
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    try:
+        _run(create_review_app(desk, set(_LOOPBACK_NAMES)), "127.0.0.1", port, started)
+    finally:
+        if desk.work and desk.work.graph is not source:
+            desk.work.graph.close()
+
+
+def _in_address(host: str) -> str:
+    return f"[{host}]" if ":" in host else host
+
+
+def _run(app: Flask, host: str, port: int, ready: Callable[[str], None]) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        server = create_server(app, host="127.0.0.1" if host == "localhost" else host, port=port)
+        server = create_server(
+            app,
+            host="127.0.0.1" if host == "localhost" else host,
+            port=port,
+            max_request_body_size=app.config["MAX_CONTENT_LENGTH"] or _LARGEST_REQUEST,
+        )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise ConfigurationError(
-            Message("web.cannot-listen", host=name, port=port, cause=str(cause))
+            Message("web.cannot-listen", host=_in_address(host), port=port, cause=str(cause))
         ) from error
     try:
-        ready(f"http://{name}:{getattr(server, 'effective_port', port)}/")
+        ready(f"http://{_in_address(host)}:{getattr(server, 'effective_port', port)}/")
         server.run()
     finally:
         server.close()

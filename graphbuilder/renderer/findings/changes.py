@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from operator import attrgetter
 
-from graphbuilder.files import printed
+from graphbuilder.files import printed, wrapped
 from graphbuilder.marc.serialisations.notation import notation
 from graphbuilder.mender.holds import HoldKind
 from graphbuilder.mender.revisions import Action, Outcome
@@ -51,14 +51,17 @@ def in_words(outcome: Outcome) -> Change:
         reason=str(outcome.reason or ""),
         other=outcome.other,
         id=outcome.id,
-        basis="; ".join(map(str, outcome.basis)),
+        basis=str(Message("report.parts", parts=outcome.basis)),
         also=str(outcome.also or ""),
         hold=str(outcome.hold),
     )
 
 
-def describe_changes(changes: list[Change], *, every: bool = False) -> str:
-    """What `fix` did, in words: all of it, or only the first few findings that it left."""
+def describe_changes(changes: list[Change], *, every: bool = False, width: int = 0) -> str:
+    """What `fix` did, in words: all of it, or only the first few findings that it left.
+
+    With a `width`, sentences are wrapped to it.
+    """
     left = [change for change in changes if change.action == Action.LEFT]
     shown = changes if every else left[:_LEFT_ON_A_TERMINAL]
     actions = Counter(change.action for change in changes)
@@ -69,31 +72,31 @@ def describe_changes(changes: list[Change], *, every: bool = False) -> str:
         records=len({change.record for change in changes if change.action != Action.LEFT}),
         left=len(left),
     )
-    lines = [*(line for change in shown for line in _lines(change)), str(totals)]
+    lines = [line for change in shown for line in _lines(change, width)]
+    lines.append(wrapped(str(totals), width))
     held = Counter(change.hold for change in left)
     lines += [
-        f"  {Message(f'hold.summary.{kind}', count=held[kind])}" for kind in HoldKind if held[kind]
+        wrapped(f"  {Message(f'hold.summary.{kind}', count=held[kind])}", width)
+        for kind in HoldKind
+        if held[kind]
     ]
-    return "".join(f"{printed(line)}\n" for line in lines)
+    return "".join(f"{line}\n" for line in lines)
 
 
-def _lines(change: Change) -> Iterable[str]:
-    yield str(
-        Message(
-            "fix.change",
-            id=change.record,
-            heading=change.heading,
-            action=change.action,
-            rule=change.rule,
-            other=change.other,
-        )
+def _lines(change: Change, width: int) -> Iterable[str]:
+    head = Message(
+        "fix.change",
+        id=change.record,
+        heading=change.heading,
+        action=change.action,
+        rule=change.rule,
+        other=change.other,
     )
+    yield wrapped(str(head), width)
     is_written = change.action != Action.LEFT
-    for sign, text in (
-        ("- ", change.before if is_written else ""),
-        ("+ " if is_written else "? ", change.after),
-        ("", change.reason or change.basis),
-        ("", change.also),
-    ):
-        if text:
-            yield f"    {sign}{text}"
+    if is_written and change.before:
+        yield printed(f"    - {change.before}")
+    if change.after:
+        yield printed(f"    {'+' if is_written else '?'} {change.after}")
+    for sentence in filter(None, (change.reason or change.basis, change.also)):
+        yield wrapped(f"    {sentence}", width)

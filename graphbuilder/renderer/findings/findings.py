@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from graphbuilder.marc.serialisations.notation import notation
+from graphbuilder.mender.decisions import Choice, Decisions
 from graphbuilder.mender.mends import (
     Mend,
     Mender,
@@ -18,12 +19,13 @@ from graphbuilder.mender.mends import (
 )
 from graphbuilder.mender.writers.base import CannotWriteError
 from graphbuilder.renderer.findings.baseline import Baseline, take
+from graphbuilder.renderer.findings.summary import Summary
 from graphbuilder.resolver.check import Check, Counts, HitFilter
 from graphbuilder.resolver.hits import Hit, HitLink
 from graphbuilder.resolver.rules import RULES
-from graphbuilder.resolver.rules.rule import Remedy
-from graphbuilder.resolver.targets import looks_like_extract
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.resolver.rules.rule import Remedy, Rule
+from graphbuilder.resolver.targets import Leaving, leaving_links
+from graphbuilder.vocabulary.messages import Message, term
 from graphbuilder.vocabulary.profiles import Severity
 
 
@@ -68,70 +70,51 @@ class _Advice(NamedTuple):
     sentences: Sequence[Message] = ()
 
 
-@dataclass(frozen=True)
-class Summary:
-    """What a check found: the rule, its severity and its count, for each rule that fired."""
-
-    counts: list[tuple[str, str, int]]
-    #: Links that leave an extract, and findings that the baseline holds: neither is reported.
-    outside: int
-    known: int
-    #: Whether so many reported links lead nowhere that the file is probably an extract.
-    looks_like_extract: bool = False
-    #: Links into subject systems that the graph does not hold; they are not reported either.
-    elsewhere: int = 0
-    #: A sentence for each class of link that is one-way by habit.
-    habits: list[str] = field(default_factory=list)
-
-    def total(self, severity: str) -> int:
-        return sum(count for _, own, count in self.counts if own == severity)
-
-    @property
-    def errors(self) -> int:
-        return self.total(Severity.ERROR)
-
-    def __str__(self) -> str:
-        parts = [Message("report.no-findings")]
-        if self.counts:
-            warnings, info = self.total(Severity.WARNING), self.total(Severity.INFO)
-            parts = [Message("report.totals", errors=self.errors, warnings=warnings, info=info)]
-        if self.outside:
-            parts.append(Message("report.outside", count=self.outside))
-        if self.elsewhere:
-            parts.append(Message("report.elsewhere", count=self.elsewhere))
-        if self.known:
-            parts.append(Message("report.in-baseline", count=self.known))
-        return "; ".join(map(str, parts))
-
-
 class Findings:
-    """The findings of a check, without those that a baseline holds.
+    """The findings of a check, without those that a baseline holds or that were rejected.
 
     Going through them counts them, and `summary` then tells of that pass.
     """
 
-    def __init__(self, check: Check, baseline: Baseline | None = None) -> None:
+    def __init__(
+        self, check: Check, baseline: Baseline | None = None, decisions: Decisions | None = None
+    ) -> None:
         self.check, self.store = check, check.store
+        self.mender = Mender(check.store)
+        self.decisions = decisions or {}
         self._baseline = baseline or Counter()
-        self._mender = Mender(check.store)
         self._counts: Counts = Counter()
-        self._known = 0
+        self._known = self._rejected = self._outgrown = 0
 
     def __iter__(self) -> Iterator[Finding]:
-        unseen, self._counts, self._known = self._baseline.copy(), Counter(), 0
-        for finding in map(self.in_words, self.check.hits()):
+        return (finding for _, finding in self.with_hits())
+
+    def with_hits(self, *, as_worklist: bool = False) -> Iterator[tuple[Hit, Finding]]:
+        unseen, unmet = self._baseline.copy(), dict(self.decisions)
+        self._counts, self._known, self._rejected = Counter(), 0, 0
+        for hit in self.check.hits(as_worklist=as_worklist):
+            finding = self.in_words(hit)
+            decision = unmet.pop(finding.id, None)
             if unseen and take(unseen, partial(getattr, finding)):
                 self._known += 1
+            elif decision and decision.choice is Choice.REJECT:
+                self._rejected += 1
             else:
                 self._counts[finding.rule, finding.severity] += 1
-                yield finding
+                yield hit, finding
+        not_run = set(RULES) - {rule.name for rule in self.check.rules}
+        self._outgrown = sum(decision.rule not in not_run for decision in unmet.values())
 
-    def first(self, most: int) -> list[Finding]:
+    def first(self, most: int) -> list[tuple[Hit, Finding]]:
         """The first findings of each rule. All of them are counted."""
-        if self._baseline:
-            return [found for found in self if self._counts[found.rule, found.severity] <= most]
+        if self._baseline or self.decisions:
+            return [
+                (hit, found)
+                for hit, found in self.with_hits()
+                if self._counts[found.rule, found.severity] <= most
+            ]
         self._counts = self.check.counts()
-        return list(map(self.in_words, self.check.hits(HitFilter(first=most))))
+        return [(hit, self.in_words(hit)) for hit in self.check.hits(HitFilter(first=most))]
 
     def summary(self) -> Summary:
         counts = [
@@ -140,11 +123,34 @@ class Findings:
             for rule in RULES
             if (count := self._counts[rule, severity])
         ]
-        leaving = any(RULES[rule].counted_in_extract for rule, _, _ in counts)
-        is_extract = leaving and looks_like_extract(self.store)
+        reports_leaving = any(RULES[rule].counted_in_extract for rule, _, _ in counts)
+        leaving = self.leaving() if reports_leaving else ""
         return Summary(
-            counts, self.check.outside, self._known, is_extract, self.check.elsewhere, self.habits()
+            counts,
+            self.check.outside,
+            self._known,
+            looks_like_extract=reports_leaving and self._leaving.suggests_extract,
+            elsewhere=self.check.elsewhere,
+            habits=self.habits(),
+            rejected=self._rejected,
+            outgrown=self._outgrown,
+            leaving=leaving,
+            folded=tuple(rule.name for rule in self._outward_rules if leaving),
         )
+
+    @cached_property
+    def _leaving(self) -> Leaving:
+        return leaving_links(self.store)
+
+    @property
+    def _outward_rules(self) -> list[Rule]:
+        return [rule for rule in self.check.rules if rule.counted_in_extract]
+
+    def leaving(self) -> str:
+        """A sentence, if most links leave the file and that is being reported."""
+        if not (self._outward_rules and self._leaving.is_most):
+            return ""
+        return str(Message("report.leaving", count=self._leaving.lost, links=self._leaving.links))
 
     def habits(self) -> list[str]:
         if all(rule.remedy is not Remedy.ADD_ANSWER for rule in self.check.rules):
@@ -167,8 +173,8 @@ class Findings:
             text=text,
             target=target,
             target_heading=target_heading,
-            stated=self._as(link, hit.codes_at_fault) if link else None,
-            answered=self._as(hit.answer, hit.answer.sort.coded) if hit.answer else None,
+            stated=self.stated_as(link, hit.codes_at_fault) if link else None,
+            answered=self.stated_as(hit.answer, hit.answer.sort.coded) if hit.answer else None,
             suggested=hit.suggested and hit.suggested.id,
             **hit.values,
         )
@@ -189,28 +195,28 @@ class Findings:
             id=hit.id,
             edit=edited.id if edited else "",
             mend=advice.mend.value,
-            basis="; ".join(map(str, advice.basis)),
+            basis=str(Message("report.parts", parts=advice.basis)),
         )
 
-    def _as(self, link: HitLink, coded: Sequence[str]) -> Message | None:
+    def stated_as(self, link: HitLink, coded: Sequence[str]) -> Message | None:
         """What a link says of these relations: its own words, and what its codes add."""
         if link.designator:
             return Message("finding.as", labels=[link.designator])
         table = self.store.settings.relations
         meant = dict(zip(link.sort.coded, link.relations, strict=True))
-        labels = [table[meant[name]].label for name in coded if not table[name].vague]
+        meanings = [table[meant[name]] for name in coded if not table[name].vague]
+        labels = [term(relation.label) for relation in meanings if relation.label]
         if link.sort.words and labels:
             return Message("finding.as-coded", phrase=link.sort.phrase, labels=labels)
-        labels = [link.sort.phrase] if link.sort.words else list(filter(None, labels))
-        return Message("finding.as", labels=labels) if labels else None
+        said = [link.sort.phrase] if link.sort.words else labels
+        return Message("finding.as", labels=said) if said else None
 
     def _advise(self, hit: Hit, target: str) -> _Advice:
         basis = hit.rule.message("basis")
-        if hit.suggested is None:
-            safety = Safety.REVIEW if hit.suggestion else Safety.NO_SUGGESTION
-            return _Advice(hit.suggestion or "", safety, [basis])
+        if hit.suggested is None and not hit.suggestion:
+            return _Advice("", Safety.NO_SUGGESTION, [basis])
         try:
-            mend = self._mender.mend(hit)
+            mend = self.mender.mend(hit)
             suggestion = mend.suggestion
         except CannotWriteError as error:
             return _Advice("", Safety.NO_SUGGESTION, [basis, error.message])
@@ -226,8 +232,8 @@ def _what_to_do(hit: Hit, mend: Mend, tag: str, target: str) -> Iterator[Message
     if mend.old is None:
         yield Message("finding.add", tag=tag, id=target)
     elif remedy in (Remedy.REPLACE_ANSWER, Remedy.REWORD_ANSWER) and not hit.peers:
-        yield Message("finding.change-if-right", tag=mend.old.tag, id=target)
+        yield Message("finding.change-if-right", tag=mend.old.field.tag, id=target)
     else:
-        yield Message("finding.change", tag=mend.old.tag, id=target)
+        yield Message("finding.change", tag=mend.old.field.tag, id=target)
     if mend.holds:
         yield Message("finding.check-first", reason=mend.holds[0].reason)

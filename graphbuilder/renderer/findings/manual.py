@@ -7,7 +7,7 @@ from itertools import groupby
 
 from graphbuilder.resolver.rules import FAMILIES, RULES, named_rules
 from graphbuilder.resolver.rules.rule import Fixing
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.messages import Message, term
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class RulePage:
     right: str
     #: Whether `fix` can mend its findings.
     is_mendable: bool
+    title: str = ""
 
 
 def rule_pages(names: Iterable[str] | str = ()) -> list[RulePage]:
@@ -34,6 +35,7 @@ def rule_pages(names: Iterable[str] | str = ()) -> list[RulePage]:
             wrong=rule.wrong,
             right=rule.right,
             is_mendable=rule.fixing is not Fixing.NEVER,
+            title=str(rule.message("title")),
         )
         for family, rules in FAMILIES.items()
         for rule in rules
@@ -50,13 +52,13 @@ def _listing() -> Iterator[str]:
         yield family
         for page in pages:
             remark = Message("report.manual.mended") if page.is_mendable else ""
-            yield f"  {page.name:<24} {page.severity:<7}  {remark}".rstrip()
+            yield f"  {page.name:<24} {term(page.severity)!s:<7}  {remark}".rstrip()
 
 
 def explain_rules(name: str) -> str:
     """The page of a rule, or those of a family."""
     return "\n".join(
-        f"{page.name} ({page.severity})\n\n{textwrap.fill(page.explanation, 88)}\n\n"
+        f"{page.name} ({term(page.severity)})\n\n{textwrap.fill(page.explanation, 88)}\n\n"
         f"{Message('report.manual.wrong')}\n\n{textwrap.indent(page.wrong, '    ')}\n\n"
         f"{Message('report.manual.right')}\n\n{textwrap.indent(page.right, '    ')}\n"
         for page in rule_pages(name)

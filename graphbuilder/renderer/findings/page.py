@@ -6,30 +6,37 @@ from typing import IO
 from graphbuilder.graph.store import Store, StoredRecord
 from graphbuilder.marc.serialisations.notation import notation
 from graphbuilder.renderer.findings.findings import Finding, Findings
+from graphbuilder.renderer.findings.summary import rates_in_words
+from graphbuilder.renderer.findings.text import Screen
 from graphbuilder.renderer.pages import page_templates
 from graphbuilder.renderer.sources import describe_sources
-from graphbuilder.resolver.reciprocity import answer_rates
-from graphbuilder.resolver.rules import RULES
+from graphbuilder.resolver.hits import Hit
 from graphbuilder.vocabulary.messages import Message
 
 FINDINGS_ON_A_PAGE = 200
 _FIELDS_ON_A_PAGE = 60
 
 
-def write_page(findings: Findings, stream: IO[bytes], first: int | None) -> None:
+def write_page(findings: Findings, stream: IO[bytes], screen: Screen) -> None:
     store, shown = findings.store, findings.first(FINDINGS_ON_A_PAGE)
     template = page_templates().get_template("report.html")
     page = template.render(
         sources=describe_sources(store),
         notices=store.settings.notices,
         summary=findings.summary(),
-        rates=answer_rates(store),
-        findings=shown,
-        records=_records_as_lines(store, shown),
+        rates=rates_in_words(store),
+        findings=[(finding, _classes(hit)) for hit, finding in shown],
+        records=_records_as_lines(store, [finding for _, finding in shown]),
         most=FINDINGS_ON_A_PAGE,
-        rules=RULES,
     )
     stream.write(page.encode())
+
+
+def _classes(hit: Hit) -> list[str]:
+    """The classes of link among whose unanswered ones a finding is counted."""
+    if not (hit.rule.is_about_lack_of_answer and hit.record and hit.link):
+        return []
+    return [f"{name}:{hit.record.tag}>{hit.link.tag}" for name in hit.codes_at_fault]
 
 
 def _records_as_lines(store: Store, findings: list[Finding]) -> dict[str, list[str]]:

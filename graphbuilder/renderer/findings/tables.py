@@ -1,50 +1,86 @@
 """Findings as JSON Lines, CSV or a workbook. Each lists all of them."""
 
+from collections.abc import Iterator
 from dataclasses import fields
 from operator import attrgetter
 from typing import IO
 
+from graphbuilder.mender.decisions import Choice
+from graphbuilder.mender.mends import record_to_edit
 from graphbuilder.renderer import spreadsheets
 from graphbuilder.renderer.findings.findings import Finding, Findings
+from graphbuilder.renderer.findings.summary import rates_in_words
+from graphbuilder.renderer.findings.text import Screen
 from graphbuilder.renderer.sources import describe_sources
-from graphbuilder.resolver.reciprocity import answer_rates
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.renderer.spreadsheets import Column, Linked
+from graphbuilder.resolver.rules import RULES
+from graphbuilder.vocabulary.messages import Message, sentence, term
 
 COLUMNS = [column.name for column in fields(Finding)]
 _cells = attrgetter(*COLUMNS)
-_WIDTHS = {
-    "rule": 22, "severity": 9, "record": 14, "heading": 36, "tag": 5, "target": 14,
-    "target_heading": 36, "message": 80, "suggestion": 60, "source": 24, "relation": 16,
-    "field": 60, "id": 18, "edit": 14, "mend": 10, "basis": 60,
+#: The workbook's columns and their widths. Up to `note`, they fit a laptop's screen.
+WORKLIST = {
+    "edit": 15, "edit_heading": 22, "decision": 11, "message": 56, "suggestion": 40, "note": 16,
+    "mend": 12, "basis": 50, "rule": 22, "severity": 13, "record": 15, "heading": 36, "tag": 6,
+    "target": 15, "target_heading": 36, "relation": 16, "field": 50, "source": 30, "id": 18,
 }  # fmt: skip
 
 
-def write_jsonl(findings: Findings, stream: IO[bytes], first: int | None) -> None:
+def write_jsonl(findings: Findings, stream: IO[bytes], screen: Screen) -> None:
     spreadsheets.write_jsonl(stream, COLUMNS, map(_cells, findings))
 
 
-def write_csv(findings: Findings, stream: IO[bytes], first: int | None) -> None:
+def write_csv(findings: Findings, stream: IO[bytes], screen: Screen) -> None:
     spreadsheets.write_csv(stream, COLUMNS, map(_cells, findings))
 
 
-def write_workbook(findings: Findings, stream: IO[bytes], first: int | None) -> None:
+def write_workbook(findings: Findings, stream: IO[bytes], screen: Screen) -> None:
     store = findings.store
     book = spreadsheets.Workbook(stream, store.database.folder)
-    sheet = book.sheet(str(Message("report.sheet.summary")), [30, 12, 12, 12, 12, 12])
-    widths = [_WIDTHS[column] for column in COLUMNS]
-    book.table(str(Message("report.sheet.findings")), COLUMNS, widths, map(_cells, findings))
-    summary, yes = findings.summary(), Message("report.sheet.yes")
-    rates = [
-        (r.relation, r.tags, r.links, r.answered, r.share, yes if r.one_way else "")
-        for r in answer_rates(store)
+    sheet = book.sheet(str(Message("report.sheet.summary")), [26, 14, 12, 60])
+    words = _word(Choice.ACCEPT), _word(Choice.REJECT)
+    columns = [
+        Column(sentence(f"column.{name}"), width, words if name == "decision" else ())
+        for name, width in WORKLIST.items()
     ]
+    book.table(str(Message("report.sheet.findings")), columns, _worklist(findings))
+    summary = findings.summary()
+    counts = [
+        (rule, term(severity), count, RULES[rule].message("title"))
+        for rule, severity, count in summary.counts
+    ]
+    remarks = *describe_sources(store), summary.leaving, summary, *summary.habits
     number = 0
     for header, rows in (
-        (["rule", "severity", "findings"], summary.counts),
-        (["relation", "tags", "links", "answered", "share", "one-way"], rates),
-        (["read"], [[line] for line in (*describe_sources(store), str(summary), *summary.habits)]),
+        ([sentence("column.rule"), sentence("column.severity"), term("findings")], counts),
+        ([Message("report.sheet.how")], []),
+        ([Message("report.sheet.read")], [[line] for line in remarks if line]),
+        ([Message("report.rates.title")], [[rate.sentence] for rate in rates_in_words(store)]),
     ):
         for offset, row in enumerate([header, *rows]):
             book.put(sheet, number + offset, row, bold=not offset)
         number += len(rows) + 2
     book.close()
+
+
+def _word(choice: Choice) -> str:
+    return sentence(f"decision.words.{choice}").split()[0]
+
+
+def _worklist(findings: Findings) -> Iterator[list[object]]:
+    """By the record to edit. What was accepted before stays so."""
+    for hit, finding in findings.with_hits(as_worklist=True):
+        edited, decision = record_to_edit(hit), findings.decisions.get(finding.id)
+        cells: dict[str, object] = dict(zip(COLUMNS, _cells(finding), strict=True))
+        for name, record in (("edit", edited), ("record", hit.record), ("target", hit.target)):
+            if record and record.uri:
+                cells[name] = Linked(record.id, record.uri)
+        cells |= {
+            "edit_heading": edited.heading if edited else "",
+            "severity": term(finding.severity),
+            "mend": term(finding.mend),
+            "decision": _word(decision.choice) if decision else "",
+            "note": decision.note if decision else "",
+            "suggestion": (decision and decision.suggestion) or finding.suggestion,
+        }
+        yield [cells[name] for name in WORKLIST]

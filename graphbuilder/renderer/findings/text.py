@@ -1,65 +1,78 @@
 """Findings for a terminal."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import groupby
 from typing import IO
 
-from graphbuilder.files import printed
-from graphbuilder.renderer.findings.findings import Finding, Findings, Summary
-from graphbuilder.resolver.reciprocity import AnswerRate, answer_rates
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.files import printed, wrapped
+from graphbuilder.renderer.findings.findings import Finding, Findings
+from graphbuilder.renderer.findings.summary import RateInWords, Summary, rates_in_words
+from graphbuilder.vocabulary.messages import Message, term
 
-_RATES_ON_A_TERMINAL = 12
+_RATES_ON_A_TERMINAL = 8
 
 
-def write_text(findings: Findings, stream: IO[bytes], first: int | None) -> None:
-    """`first` limits the report to so many findings of each rule."""
+@dataclass(frozen=True)
+class Screen:
+    """What limits a report as text. Other formats pay no heed to it."""
 
+    #: So many findings of each rule, and lines of so many columns.
+    first: int | None = None
+    width: int = 0
+
+
+def write_text(findings: Findings, stream: IO[bytes], screen: Screen) -> None:
     def write(lines: Iterable[str]) -> None:
-        stream.writelines(f"{printed(line)}\n".encode() for line in lines)
+        stream.writelines(f"{line}\n".encode() for line in lines)
 
-    write(line for habit in findings.habits() for line in (habit, ""))
-    if first:
-        shown = findings.first(first)
-        write(_first_findings(shown, findings.summary()))
+    width = screen.width
+    for sentence in filter(None, (findings.leaving(), *findings.habits())):
+        write([wrapped(sentence, width), ""])
+    if screen.first:
+        shown = [finding for _, finding in findings.first(screen.first)]
+        write(_first_findings(shown, findings.summary(), width))
     else:
-        write(line for finding in findings for line in _finding_lines(finding))
-    write(_rate_lines(answer_rates(findings.store), _RATES_ON_A_TERMINAL if first else None))
+        write(line for finding in findings for line in _finding_lines(finding, width))
+    most = _RATES_ON_A_TERMINAL if screen.first else None
+    write(wrapped(line, width) for line in _rate_lines(rates_in_words(findings.store), most))
     summary = findings.summary()
-    write([str(summary)])
-    write(f"  {rule:<24} {severity:<7} {count:>9,}" for rule, severity, count in summary.counts)
+    write([wrapped(str(summary), width)])
+    write(
+        f"  {Message('report.count', rule=rule, severity=str(term(severity)), count=count)}"
+        for rule, severity, count in summary.counts
+    )
 
 
-def _first_findings(shown: list[Finding], summary: Summary) -> Iterator[str]:
+def _first_findings(shown: list[Finding], summary: Summary, width: int) -> Iterator[str]:
+    fired = {rule for rule, _, _ in summary.counts}
     for rule, group in groupby(shown, lambda finding: finding.rule):
         more = sum(count for name, _, count in summary.counts if name == rule)
+        if rule in summary.folded and len(fired) > 1:
+            yield from (wrapped(str(Message("report.folded", count=more, rule=rule)), width), "")
+            continue
         for finding in group:
-            yield from _finding_lines(finding)
+            yield from _finding_lines(finding, width)
             more -= 1
         if more:
             yield from (str(Message("report.more-findings", count=more)), "")
 
 
-def _finding_lines(finding: Finding) -> Iterator[str]:
+def _finding_lines(finding: Finding, width: int) -> Iterator[str]:
     place = finding.source, finding.record and f"({finding.record})", finding.tag
-    yield f"{' '.join(filter(None, place))}: {finding.severity}: {finding.rule}"
-    yield f"    {finding.message}"
-    if finding.suggestion:
-        yield f"    {Message('report.suggested', field=finding.suggestion)}"
+    head = f"{' '.join(filter(None, place))}: {term(finding.severity)}: {finding.rule}"
+    yield wrapped(head, width)
+    yield wrapped(f"    {finding.message}", width)
+    if finding.suggestion:  # unbroken, so that it can be copied
+        yield printed(f"    {Message('report.suggested', field=finding.suggestion)}")
     yield ""
 
 
-def _rate_lines(rates: list[AnswerRate], most: int | None) -> Iterator[str]:
+def _rate_lines(rates: list[RateInWords], most: int | None) -> Iterator[str]:
     if not rates:
         return
-    width = max(len(rate.relation) for rate in rates[:most])
     yield str(Message("report.rates.title"))
-    for rate in rates[:most]:
-        figures = Message(
-            "report.rates.figures", answered=rate.answered, links=rate.links, share=rate.share
-        )
-        line = f"  {rate.relation:<{width}}  {rate.tags:>7} {figures}"
-        yield f"{line}  {Message('report.rates.one-way')}" if rate.one_way else line
+    yield from (f"  {rate.sentence}" for rate in rates[:most])
     if most and len(rates) > most:
         yield f"  {Message('report.rates.more', count=len(rates) - most)}"
     yield ""

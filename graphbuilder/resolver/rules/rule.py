@@ -74,6 +74,14 @@ class Rule:
     foresight: Step | None = None
 
     @property
+    def edits_target(self) -> bool:
+        return self.remedy is not None and self.remedy.edits_target
+
+    @property
+    def is_about_lack_of_answer(self) -> bool:
+        return self.remedy in (Remedy.ADD_ANSWER, Remedy.REPLACE_ANSWER)
+
+    @property
     def explanation(self) -> Message:
         return self.message("explanation")
 

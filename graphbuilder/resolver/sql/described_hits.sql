@@ -3,7 +3,7 @@
 CREATE TEMP TABLE hit_records AS
 SELECT node, id, source, number, {
     node: node, id: id, heading: heading, kind: kind, entity: entity, gender: gender,
-    profile: profile, heading_field: field,
+    profile: profile, tag: tag, uri: uri, heading_field: field,
     has_reference_note: node IN (SELECT node FROM notes WHERE type IN ('see-also', 'history'))
 } AS record
 FROM records WHERE node IN (SELECT unnest([node, target, suggested]) FROM chosen);
@@ -48,5 +48,7 @@ LEFT JOIN hit_records t ON t.node = h.target
 LEFT JOIN hit_links a ON a.link = h.answer
 LEFT JOIN hit_records m ON m.node = h.suggested
 LEFT JOIN hit_marc marc ON marc.node = h.suggested
-ORDER BY list_position(rule_order(), h.rule), r.id, h.source, h.number,
+ORDER BY
+    CASE WHEN by_record_to_edit() THEN if(list_contains(editing_target(), h.rule), t.id, r.id) END,
+    list_position(rule_order(), h.rule), r.id, h.source, h.number,
     coalesce(l.field, h.field), h.link, t.id, h.details;

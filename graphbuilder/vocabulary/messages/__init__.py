@@ -1,11 +1,15 @@
-"""Everything that the product says, as a code and its values. The words are in en/.
+"""Everything that the product says, as a code and its values. Each language is a folder here.
 
 The code `damage.too-long` names the key `too-long` in `en/damage.toml`. A sentence names its
 values in braces. Beside Python's own formats, `{count:link|links}` picks the singular or the
-plural, and `{names:, }` joins a list with what follows the colon.
+plural, `{names:, }` joins a list with what follows the colon, and `{kind:term}` translates one of
+the product's own words, such as a kind of heading or a relation's label.
 """
 
 import tomllib
+from collections.abc import Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -15,13 +19,28 @@ import msgspec
 
 from graphbuilder.errors import GraphbuilderError
 
-ENGLISH = Path(__file__).parent / "en"
+CATALOGUES = Path(__file__).parent
+
+
+@dataclass(frozen=True, eq=False)
+class Language:
+    #: The folder of its sentences.
+    code: str
+    #: The product's English words, translated.
+    terms: Mapping[str, str] = field(default_factory=dict)
+    #: The user's sentences, which stand before the folder's.
+    own_sentences: Mapping[str, str] = field(default_factory=dict)
+
+
+ENGLISH = Language("en")
+#: The language in which messages are put into words. Each thread has its own.
+SPOKEN = ContextVar("spoken", default=ENGLISH)
 
 
 class Message:
     """A code and its values: text, numbers, other messages, or lists of those.
 
-    `str()` puts it into words. Nothing else reads them.
+    `str()` puts it into words, in the language being spoken. Nothing else reads them.
     """
 
     __slots__ = ("code", "values")
@@ -86,8 +105,13 @@ class _Count(int):
     def __format__(self, spec: str) -> str:
         singular, bar, plural = spec.partition("|")
         if not bar:
-            return format(int(self), spec)
-        return singular if self == 1 else plural
+            return format(int(self), spec).replace(",", sentence("language.thousands"))
+        return singular if str(int(self)) in sentence("language.singular").split() else plural
+
+
+class _Text(str):
+    def __format__(self, spec: str) -> str:
+        return SPOKEN.get().terms.get(self, self) if spec == "term" else super().__format__(spec)
 
 
 class _Listing(list[object]):
@@ -98,16 +122,19 @@ class _Listing(list[object]):
 def _formattable(value: object) -> object:
     if isinstance(value, int):
         return _Count(value)
+    if isinstance(value, str):
+        return _Text(value)
     if isinstance(value, list | tuple):
         return _Listing(value)
     return "" if value is None else value
 
 
 @cache
-def sentences(topic: str) -> dict[str, str]:
+def sentences(topic: str, language: str = "en") -> dict[str, str]:
     """One file's sentences, by their keys. Those in a table are known as `table.key`."""
     found: dict[str, str] = {}
-    for key, entry in tomllib.loads((ENGLISH / f"{topic}.toml").read_text("utf-8")).items():
+    path = CATALOGUES / language / f"{topic}.toml"
+    for key, entry in tomllib.loads(path.read_text("utf-8")).items():
         if isinstance(entry, dict):
             found |= {f"{key}.{inner}": words for inner, words in entry.items()}
         else:
@@ -116,5 +143,20 @@ def sentences(topic: str) -> dict[str, str]:
 
 
 def sentence(code: str) -> str:
-    topic, _, key = code.partition(".")
-    return sentences(topic)[key]
+    language, (topic, _, key) = SPOKEN.get(), code.partition(".")
+    return language.own_sentences.get(code) or sentences(topic, language.code)[key]
+
+
+@cache
+def catalogue(language: str) -> dict[str, str]:
+    """All the sentences of a language, by their codes."""
+    return {
+        f"{path.stem}.{key}": words
+        for path in sorted((CATALOGUES / language).glob("*.toml"))
+        for key, words in sentences(path.stem, language).items()
+    }
+
+
+def term(word: str) -> Message:
+    """One of the product's own words, such as a relation's label."""
+    return Message("language.term", word=word)

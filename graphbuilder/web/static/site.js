@@ -1,9 +1,10 @@
 const form = document.querySelector("[role=search]");
 const suggestions = document.getElementById("suggestions");
+const words = document.querySelector("main").dataset;
 let asking;
 
 // Fragments come from this server's own templates, which have escaped the records' text.
-form.q.addEventListener("input", async () => {
+form?.q.addEventListener("input", async () => {
   asking?.abort();
   asking = new AbortController();
   if (!form.q.value.trim()) return suggestions.replaceChildren();
@@ -11,11 +12,11 @@ form.q.addEventListener("input", async () => {
     const query = new URLSearchParams({ q: form.q.value, suggest: 1 });
     suggestions.innerHTML = await (await fetch(`${form.action}?${query}`, { signal: asking.signal })).text();
   } catch (error) {
-    if (error.name !== "AbortError") suggestions.textContent = "The server does not answer.";
+    if (error.name !== "AbortError") suggestions.textContent = words.silent;
   }
 });
 
-form.addEventListener("keydown", (event) => {
+form?.addEventListener("keydown", (event) => {
   const stops = [form.q, ...suggestions.querySelectorAll("a")];
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
   if (step) {
@@ -26,7 +27,7 @@ form.addEventListener("keydown", (event) => {
     form.q.focus();
   }
 });
-document.addEventListener("click", (event) => form.contains(event.target) || suggestions.replaceChildren());
+document.addEventListener("click", (event) => form?.contains(event.target) || suggestions?.replaceChildren());
 
 document.addEventListener("toggle", async ({ target: branch }) => {
   if (!branch.open || !branch.dataset.source || branch.querySelector("ul")) return;
@@ -37,7 +38,8 @@ document.addEventListener("toggle", async ({ target: branch }) => {
     if (item.parentElement.closest(`[data-id="${CSS.escape(item.dataset.id)}"]`)) {
       const link = item.querySelector("a");
       link.className = "leaf";
-      item.replaceChildren(link, " ↻ cycle: this heading is already above");
+      link.textContent = link.dataset.heading ?? link.textContent;
+      item.replaceChildren(link, ` ↻ ${words.cycle}`);
     }
   }
 }, true);

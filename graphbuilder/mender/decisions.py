@@ -1,0 +1,207 @@
+"""Reading a cataloguer's decisions: the findings as a workbook, CSV or JSON Lines, filled in."""
+
+import codecs
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache
+from pathlib import Path
+
+from graphbuilder.errors import ConfigurationError
+from graphbuilder.loader.folding import fold
+from graphbuilder.vocabulary.languages import LANGUAGES
+from graphbuilder.vocabulary.messages import Message, sentences
+
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_LONGEST_CELL = 1 << 24
+
+
+class Choice(StrEnum):
+    ACCEPT = "accept"
+    REJECT = "reject"
+    UNDECIDED = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    #: The finding's identifier.
+    id: str
+    choice: Choice
+    note: str
+    #: The field to write; if empty, the one that is suggested.
+    suggestion: str
+    #: What the row says of the finding, for when it is no longer found.
+    rule: str
+    record: str
+    other: str
+    #: The file, and the row or line there.
+    place: Message
+    #: The file's character set, which may have lost some of the suggestion's letters.
+    charset: str = "utf-8"
+
+
+#: By the finding's identifier.
+Decisions = dict[str, Decision]
+#: Cells by the names of their columns.
+Row = dict[str, str]
+
+
+def read_decisions(path: Path) -> Decisions:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise ConfigurationError(
+            Message("settings.inaccessible", file=path, cause=error.strerror)
+        ) from error
+    return decisions_in(data, str(path))
+
+
+def decisions_in(data: bytes, file: str) -> Decisions:
+    if data.startswith(_WORKBOOK_SIGNATURES):
+        return _agreeing(_workbook_decisions(data, file))
+    text, charset = _decoded(data, file)
+    if text.lstrip()[:1] in ("{", ""):
+        # A later line takes the place of an earlier one, so that a file can be added to.
+        lines = enumerate(text.split("\n"), 1)
+        found = (line_decision(line, file, number) for number, line in lines if line.strip())
+        return {id: last for id, last in {each.id: each for each in found}.items() if last.choice}
+    return _agreeing(_csv_decisions(text, file, charset))
+
+
+def _decoded(data: bytes, file: str) -> tuple[str, str]:
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return data.decode("utf-16" if is_utf16 else "utf-8-sig"), "utf-8"
+    except UnicodeDecodeError:
+        pass
+    try:
+        return data.decode("cp1252"), "cp1252"
+    except UnicodeDecodeError as error:
+        raise ConfigurationError(Message("decision.not-text", file=file)) from error
+
+
+def line_decision(line: str, file: str, number: int) -> Decision:
+    place = Message("decision.line", file=file, number=number)
+    try:
+        row = {key: "" if cell is None else str(cell) for key, cell in json.loads(line).items()}
+    except (ValueError, AttributeError, RecursionError) as error:
+        raise ConfigurationError(Message("decision.not-json", place=place)) from error
+    return _decision(row, place)
+
+
+def _workbook_decisions(data: bytes, file: str) -> Iterator[Decision]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in book.sheet_names
+        }
+    except CalamineError as error:
+        raise ConfigurationError(
+            Message("decision.not-a-workbook", file=file, cause=str(error))
+        ) from error
+    tables = {name: rows for name, rows in sheets.items() if any(map(_header, rows))}
+    if not tables:
+        raise ConfigurationError(Message("decision.no-columns", file=file))
+    for name, rows in tables.items():
+        for number, row in _rows(rows):
+            if row["decision"]:
+                yield _decision(row, Message("decision.cell", file=file, sheet=name, number=number))
+
+
+def _csv_decisions(text: str, file: str, charset: str) -> Iterator[Decision]:
+    csv.field_size_limit(max(_LONGEST_CELL, csv.field_size_limit()))
+    for delimiter in ",;\t":
+        try:
+            rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
+        except csv.Error:
+            continue
+        if any(map(_header, rows)):
+            for number, row in _rows(rows):
+                if row["decision"]:
+                    # The apostrophe that kept a spreadsheet from computing is no part of the text.
+                    row = {name: cell.removeprefix("'") for name, cell in row.items()}
+                    yield _decision(row, Message("decision.row", file=file, number=number), charset)
+            return
+    raise ConfigurationError(Message("decision.no-columns", file=file))
+
+
+@cache
+def _column_names() -> dict[str, str]:
+    """Each column's name, by its folded header in any language."""
+    return {
+        fold(header): name
+        for language in LANGUAGES
+        for name, header in sentences("column", language).items()
+    }
+
+
+def _header(cells: Sequence[object]) -> list[str] | None:
+    """The names of the columns, if this row is the header of a table of decisions."""
+    names = [_column_names().get(fold(str(cell)[:40]), "") for cell in cells]
+    return names if "id" in names and "decision" in names else None
+
+
+def _rows(table: Iterable[Sequence[object]]) -> Iterator[tuple[int, Row]]:
+    """The rows under the header, with their numbers as a spreadsheet shows them."""
+    names = None
+    for number, cells in enumerate(table, 1):
+        if names is None:
+            names = _header(cells)
+            continue
+        row = dict.fromkeys(names, "")
+        row |= {
+            name: text
+            for name, cell in zip(names, cells, strict=False)
+            if (text := str(cell).strip())
+        }
+        yield number, row
+
+
+@cache
+def _choices() -> dict[str, Choice]:
+    return {"": Choice.UNDECIDED} | {
+        fold(word): choice
+        for language in LANGUAGES
+        for choice in (Choice.ACCEPT, Choice.REJECT)
+        for word in sentences("decision", language)[f"words.{choice}"].split()
+    }
+
+
+def _decision(row: Row, place: Message, charset: str = "utf-8") -> Decision:
+    word = row.get("decision", "").strip()
+    choice = _choices().get(fold(word) or word)
+    if choice is None:
+        raise ConfigurationError(Message("decision.unknown-word", place=place, word=word))
+    if choice and not row.get("id"):
+        raise ConfigurationError(Message("decision.no-id", place=place))
+    record, target = row.get("record", ""), row.get("target", "")
+    edited = row.get("edit") or record
+    return Decision(
+        id=row.get("id", "").strip().lower(),
+        choice=choice,
+        note=row.get("note", ""),
+        suggestion=row.get("suggestion", "").strip(),
+        rule=row.get("rule", ""),
+        record=edited,
+        other=target if edited == record else record,
+        place=place,
+        charset=charset,
+    )
+
+
+def _agreeing(decisions: Iterable[Decision]) -> Decisions:
+    """A table may be in any order, so no row can overrule another."""
+    found: Decisions = {}
+    for decision in decisions:
+        first = found.setdefault(decision.id, decision)
+        if (first.choice, first.suggestion) != (decision.choice, decision.suggestion):
+            raise ConfigurationError(
+                Message("decision.contradicts", place=decision.place, other=first.place)
+            )
+    return found

@@ -1,0 +1,98 @@
+"""What a review gives back: each made afresh from the records and the decisions on disk."""
+
+import shutil
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+import graphbuilder as library
+from graphbuilder import Graph
+from graphbuilder.web.desk import Desk
+
+
+@dataclass(frozen=True)
+class Order:
+    desk: Desk
+    graph: Graph
+    #: An empty folder to make it in.
+    folder: Path
+    format: str | None
+    base_uri: str | None
+
+    def named(self, ending: str) -> Path:
+        first = Path(self.graph.sources[0].name).name.partition(".")[0]
+        return self.folder / f"{first or 'authorities'}-{ending}"
+
+    def copies(self, *, changed_only: bool = False, format: str | None = None) -> Path:
+        (folder := self.folder / "copies").mkdir()
+        decisions = self.desk.decisions
+        library.fix(
+            self.graph, folder, decisions=decisions, changed_only=changed_only, format=format
+        )
+        return folder
+
+    def mended(self) -> Graph:
+        return library.load(self.copies(), **self.desk.reading)
+
+
+def _records(order: Order, ending: str, *, changed_only: bool) -> Path:
+    folder = order.copies(changed_only=changed_only, format=order.format)
+    files = [path for path in folder.rglob("*") if path.is_file()]
+    if len(files) == 1:
+        _, dot, extension = files[0].name.partition(".")
+        return files[0].rename(order.named(ending + dot + extension))
+    return Path(shutil.make_archive(str(order.named(ending)), "zip", folder))
+
+
+def _log(order: Order) -> Path:
+    path = order.named("log.csv")
+    library.fix(order.graph, dry_run=True, decisions=order.desk.decisions, log=path)
+    return path
+
+
+def _workbook(order: Order) -> Path:
+    library.report(
+        order.graph, path := order.named("findings.xlsx"), decisions=order.desk.decisions
+    )
+    return path
+
+
+def _references(order: Order) -> Path:
+    with order.mended() as graph:
+        library.references(
+            graph, path := order.named("references.html"), language=order.desk.language
+        )
+    return path
+
+
+def _linked_data(order: Order) -> Path:
+    base_uri = library.effective_base_uri(order.base_uri or order.desk.base_uri)
+    with order.mended() as graph:
+        library.export(graph, path := order.named("mended.ttl"), base_uri=base_uri)
+    return path
+
+
+DOWNLOADS: dict[str, Callable[[Order], Path]] = {
+    "mended": lambda order: _records(order, "mended", changed_only=False),
+    "changed": lambda order: _records(order, "changed", changed_only=True),
+    "log": _log,
+    "workbook": _workbook,
+    "references": _references,
+    "rdf": _linked_data,
+}
+
+
+def make_download(
+    desk: Desk, graph: Graph, what: str, format: str | None, base_uri: str | None
+) -> tuple[str, IO[bytes]]:
+    """A file's name, and a stream of it that leaves nothing behind once it is closed."""
+    place = desk.reading.get("temp_dir")
+    with tempfile.TemporaryDirectory(prefix="graphbuilder-", dir=place) as folder:
+        path = DOWNLOADS[what](Order(desk, graph, Path(folder), format, base_uri))
+        stream = tempfile.TemporaryFile(dir=place)  # noqa: SIM115 - the response closes it
+        with path.open("rb") as made:
+            shutil.copyfileobj(made, stream)
+    stream.seek(0)
+    return path.name, stream
