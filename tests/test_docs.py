@@ -60,6 +60,8 @@ def test_every_key_of_a_profile_is_described():
 def test_links_lead_somewhere():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            if target.startswith("https://"):
+                continue
             path = page.parent / target if target else page
             assert path.exists()
             if anchor:

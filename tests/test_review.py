@@ -167,7 +167,8 @@ def test_every_download_has_the_decisions_in_it(visitor, load):
     visitor.drop(("band.txt", MEMBERS))
     review = visitor.desk.work.review
     rows = "".join(json.dumps({"id": id, "decision": "oui"}) + "\n" for id in ids(review)[:2])
-    visitor.post("/review/workbook", workbook=(io.BytesIO(rows.encode()), "d.jsonl"))
+    taken = visitor.post("/review/workbook", workbook=(io.BytesIO(rows.encode()), "d.jsonl"))
+    assert "2 decisions were taken" in visitor.client.get(taken.location).text
 
     def download(what):
         return visitor.client.get(f"/finish/{what}").data
@@ -187,6 +188,18 @@ def test_every_download_has_the_decisions_in_it(visitor, load):
         b" .", b" ;"
     )
     assert "add 2 fields and change 0, in 1 record" in visitor.client.get("/finish/outcome").text
+
+
+def test_a_stale_tab_is_told_what_it_left_alone(visitor):
+    visitor.drop(("band.txt", MEMBERS))
+    review = visitor.desk.work.review
+    first, key = ids(review)[0], review.groups()[0].key
+    visitor.post("/review/finding", id=first, decision="reject", seen=0)
+    refusal = visitor.post("/review/finding", id=first, decision="accept", seen=0)
+    assert refusal.status_code == 409 and "decided on another page" in refusal.text
+    response = visitor.post("/review/group", key=key, decision="accept", seen=0)
+    assert "1 finding keeps its own decision" in visitor.client.get(response.location).text
+    assert decisions(review) == ["reject", "accept", "accept"]
 
 
 def test_a_broken_edit_is_shown_again_with_its_cause(visitor):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from graphbuilder.graph.sql import literal, read_sql
 from graphbuilder.graph.store import Store
@@ -14,6 +15,7 @@ from graphbuilder.resolver.views import LIVE_LINKS
 from graphbuilder.vocabulary.profiles import Severity
 
 _DESCRIBED = read_sql(__file__, "described_hits")
+_ORDER = "r.id, h.source, h.number, h.link, h.field, h.target, h.details"
 
 #: Findings by rule and severity.
 Counts = Counter[tuple[str, str]]
@@ -83,7 +85,7 @@ class Check:
 
     def _chosen(self, wanted: HitFilter) -> str | None:
         """The query for some hits, or None if no rule could have any."""
-        rules = [rule for rule in self.rules if wanted.rule in (None, rule.name)]
+        rules = [rule for rule in self._fired if wanted.rule in (None, rule.name)]
         if wanted.unanswered:
             rules = [rule for rule in rules if rule.is_about_lack_of_answer]
         if not rules:
@@ -97,14 +99,19 @@ class Check:
             )"""
         if wanted.node is not None:
             chosen = f"FROM ({chosen}) WHERE node = {wanted.node} OR target = {wanted.node}"
-        if wanted.first is not None:
-            chosen = f"""
-                SELECT h.* FROM ({chosen}) h LEFT JOIN records r USING (node)
-                QUALIFY row_number() OVER (
-                    PARTITION BY rule
-                    ORDER BY r.id, h.source, h.number, h.link, h.field, h.target, h.details
-                ) BETWEEN {wanted.skip + 1} AND {wanted.skip + wanted.first}"""
-        return chosen
+        if wanted.first is None:
+            return chosen
+        with_ids = f"SELECT h.* FROM ({chosen}) h LEFT JOIN records r USING (node)"
+        if wanted.rule or wanted.unanswered:  # a page of one list needs no whole sort
+            return f"{with_ids} ORDER BY {_ORDER} LIMIT {wanted.first} OFFSET {wanted.skip}"
+        return f"""{with_ids} QUALIFY row_number() OVER (PARTITION BY rule ORDER BY {_ORDER})
+            BETWEEN {wanted.skip + 1} AND {wanted.skip + wanted.first}"""
+
+    @cached_property
+    def _fired(self) -> list[Rule]:
+        """The rules that have any hit. A query over only their tables is planned much sooner."""
+        named = " UNION ALL ".join(f"(SELECT rule FROM {r.table} LIMIT 1)" for r in self.rules)
+        return [RULES[name] for name in self._scope.column(named)] if named else []
 
     def count(self, wanted: HitFilter) -> int:
         chosen = self._chosen(wanted)
