@@ -1,12 +1,16 @@
 """Displaying headings and references."""
 
+import os
+from pathlib import Path
+
 from graphbuilder.api.boundary import public
 from graphbuilder.api.graph import Graph, opened
-from graphbuilder.errors import ConfigurationError
+from graphbuilder.errors import ConfigurationError, OutputError
 from graphbuilder.files import Destination, PathLike, refuse_inputs, write_text
 from graphbuilder.renderer import formats
 from graphbuilder.renderer.displays.entries import open_displays
-from graphbuilder.renderer.displays.references import record_display
+from graphbuilder.renderer.displays.references import record_display, write_pages
+from graphbuilder.renderer.displays.styles import find_style
 from graphbuilder.resolver.lookups import require_nodes
 from graphbuilder.vocabulary.messages import Message
 
@@ -18,13 +22,14 @@ def show(
     *,
     heading: str | None = None,
     language: PathLike | None = None,
+    style: str = "garr",
 ) -> str:
     """The display of the record with an identifier, or of those with a heading."""
     if (id is None) == (heading is None):
         raise ConfigurationError(Message("settings.id-or-heading"))
     store = opened(graph).store
     nodes = require_nodes(store, id, heading)
-    with open_displays(store, language) as displays:
+    with open_displays(store, language, find_style(style)) as displays:
         return "\n".join(record_display(displays, node) for node in nodes)
 
 
@@ -35,9 +40,24 @@ def references(
     *,
     format: str | None = None,
     language: PathLike | None = None,
+    style: str = "garr",
 ) -> None:
-    """Write the whole file as one alphabetical list."""
-    write, loaded = formats.REFERENCES.writer(format, output), opened(graph)
-    refuse_inputs([output], loaded.paths)
-    with open_displays(loaded.store, language) as displays:
-        write_text(write(displays), output)
+    """Write the whole file as one alphabetical list; into a folder, as linked HTML pages."""
+    loaded, folder = opened(graph), _as_folder(output)
+    write = formats.REFERENCES.writer(format or ("html" if folder else None), output)
+    if folder and format not in (None, "html"):
+        raise OutputError(Message("display.folder-needs-html", folder=folder, format=format))
+    refuse_inputs(folder.glob("*.html") if folder else [output], loaded.paths)
+    with open_displays(loaded.store, language, find_style(style)) as displays:
+        if folder:
+            write_pages(displays, folder)
+        else:
+            write_text(write(displays), output)
+
+
+def _as_folder(output: Destination) -> Path | None:
+    """A folder is one that exists, or a name that ends with a slash."""
+    if not isinstance(output, str | os.PathLike):
+        return None
+    is_folder = os.fspath(output).endswith(("/", os.sep)) or Path(output).is_dir()
+    return Path(output) if is_folder else None

@@ -1,7 +1,7 @@
 """The words of a display in one language."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +9,9 @@ from graphbuilder.errors import ConfigurationError
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.relations import Relation
 from graphbuilder.vocabulary.tables import HERE, make_row, read_table, require_known
+
+#: The tables of a wording that may have only the keys that the English one has.
+_CLOSED_TABLES = ("notes", "tags", "key", "page", "kinds")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,22 @@ class Wording:
     deleted: str
     #: Labels and phrases by relation; one that is left out appears in English.
     relations: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    #: In these tables too, what is left out appears in English.
+    notes: dict[str, str] = field(default_factory=dict)
+    tags: dict[str, str] = field(default_factory=dict)
+    key: dict[str, str] = field(default_factory=dict)
+    page: dict[str, str] = field(default_factory=dict)
+    kinds: dict[str, str] = field(default_factory=dict)
+    languages: dict[str, str] = field(default_factory=dict)
+    scripts: dict[str, str] = field(default_factory=dict)
+
+    def language_name(self, tag: str) -> str | None:
+        """`ru-Latn` gives "Russian, Latin script"; a code with no name stands for itself."""
+        language, *others = tag.split("-")
+        names = [] if language == "und" else [self.languages.get(language, language)]
+        names += [self.scripts.get(subtag, subtag) for subtag in others]
+        return ", ".join(names) or None
 
     def label(self, relation: Relation) -> str:
         return self.relations.get(relation.name, {}).get("label", relation.label)
@@ -57,7 +76,15 @@ def find_wording(language: str, table: Mapping[str, Relation]) -> Wording:
             require_known(
                 key, ("label", "phrase"), Message("settings.what.key"), f"{language}: {name}"
             )
-    return wording
+    english = built_in_wordings()["en"]
+    for part in _CLOSED_TABLES:
+        for key in getattr(wording, part):
+            known = getattr(english, part)
+            require_known(key, known, Message("settings.what.key"), f"{language}: {part}")
+    parts = (*_CLOSED_TABLES, "languages", "scripts")
+    return replace(
+        wording, **{part: getattr(english, part) | getattr(wording, part) for part in parts}
+    )
 
 
 def _read(path: Path) -> Wording:

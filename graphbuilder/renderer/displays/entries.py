@@ -12,34 +12,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from functools import cache, partial
+from functools import cache
 
 import msgspec
 
 from graphbuilder.files import PathLike
 from graphbuilder.graph.database import Row, Scope
-from graphbuilder.graph.settings import Settings
 from graphbuilder.graph.sql import ALL_NODES, Nodes, literal, read_parquet, read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
+from graphbuilder.renderer.displays.styles import Section, Style
+from graphbuilder.renderer.displays.wording import wording_step
 from graphbuilder.vocabulary.codes import RIGHT_TO_LEFT
 from graphbuilder.vocabulary.phrases import Wording, built_in_wordings, find_wording
 
 _BYTES_PER_FIELD = 6_000
-_TARGETS, _PIECES = read_sql(__file__, "targets"), read_sql(__file__, "pieces")
+_TARGETS, _STATED, _PIECES = (read_sql(__file__, name) for name in ("targets", "stated", "pieces"))
+#: Languages for which some releases of DuckDB have no collation, and one with the same alphabet.
+_FILED_LIKE = {"no": "nb"}
 _LINE_PARTS = "entry, section, phrase, sign, text, label, leads_to, refers, keys"
-
-
-class Section(StrEnum):
-    """The parts of an entry, in their order."""
-
-    HEADING = "heading"
-    PARALLEL = "parallel"
-    NOTE = "note"
-    VARIANT = "variant"
-    LINK = "link"
-    SEE = "see"
-    SEE_ALSO = "see-also"
 
 
 class LineForm(StrEnum):
@@ -86,7 +77,7 @@ class Line:
 
     @property
     def is_note(self) -> bool:
-        return self.section is Section.NOTE
+        return self.section in (Section.NOTE, Section.SCOPE)
 
 
 @dataclass
@@ -98,51 +89,33 @@ class Entry:
 
 
 @contextmanager
-def open_displays(store: Store, language: PathLike | None = None) -> Iterator["Displays"]:
+def open_displays(
+    store: Store, language: PathLike | None = None, style: Style = Style.GARR
+) -> Iterator["Displays"]:
     """Displays in one language, or with None in each record's language of cataloguing."""
     chosen = find_wording(os.fspath(language), store.settings.relations) if language else None
     commonest = """SELECT language FROM records WHERE language NOT NULL
         GROUP BY language ORDER BY count(*) DESC, language LIMIT 1"""
     alphabet = chosen.codes[0] if chosen else store.value(commonest) or "en"
-    collation = store.value("SELECT collname FROM pragma_collations() WHERE collname = ?", alphabet)
-    filing = _filing(collation or "en")
-    work = partial(_define_phrases, chosen)
-    step = Step(name="phrases", needs=(filing,), makes=("phrases",), work=work)
-    with store.steps.temporary(step) as scope:
-        yield Displays(store, scope, alphabet, filing)
+    wording = chosen or built_in_wordings().get(alphabet) or built_in_wordings()["en"]
+    # One entry of a thesaurus has lines from many records, and its tags must agree.
+    only = wording if style is Style.THESAURUS else chosen
+    filing = _filing(_collation(store, alphabet))
+    with store.steps.temporary(wording_step(filing, only, style)) as scope:
+        yield Displays(store, scope, alphabet, filing, wording, style)
+
+
+def _collation(store: Store, language: str) -> str:
+    known = store.column("SELECT collname FROM pragma_collations()")
+    name = language.lower().replace("-", "_")
+    primary = name.partition("_")[0]
+    return next(each for each in (name, _FILED_LIKE.get(primary, primary), "en") if each in known)
 
 
 @cache
 def _filing(collation: str) -> Step:
     sort_key = f"unhex(icu_sort_key(filed(text), {literal(collation)}))"
     return Step(name="filing", needs=(MACROS,), work=f"CREATE MACRO sort_key(text) AS {sort_key}")
-
-
-def _define_phrases(chosen: Wording | None, scope: Scope, settings: Settings) -> None:
-    wordings = {"chosen": chosen} if chosen else built_in_wordings()
-    scope.define(
-        "phrases",
-        "wording TEXT, relation TEXT, label TEXT, see TEXT, see_also TEXT, only_for TEXT,"
-        " is_deleted TEXT",
-        (
-            (
-                name,
-                relation.name,
-                wording.label(relation) or None,
-                wording.instruction(relation, settings.relations, also=False),
-                wording.instruction(relation, settings.relations, also=True),
-                wording.institution,
-                wording.deleted,
-            )
-            for name, wording in wordings.items()
-            for relation in settings.relations.values()
-        ),
-    )
-    known, fallback = literal(list(wordings)), literal("chosen" if chosen else "en")
-    scope.run(
-        f"""CREATE MACRO wording_for(language) AS
-            if(list_contains({known}, language), language, {fallback})"""
-    )
 
 
 @dataclass(frozen=True)
@@ -153,26 +126,39 @@ class Displays:
     language: str
     #: Makes the macro `sort_key` for that alphabet.
     filing: Step
+    #: The words around the list, which belong to no one record.
+    wording: Wording
+    style: Style
 
-    def in_order(self, form: LineForm, selection: Selection) -> Iterator[list[Row]]:
-        """Batches of a heading, its record, whether the piece opens an entry, and the piece."""
-        scope = self.scope.after(
+    @contextmanager
+    def pieces(self, form: LineForm, selection: Selection) -> Iterator[Scope]:
+        """A scope with the view `pieces`, in no order."""
+        scope = self.scope.given(is_for_readers=form is not LineForm.REFERENCE).after(
             f"CREATE TEMP MACRO written_line({_LINE_PARTS}) AS {form}_line({_LINE_PARTS})"
         )
         if selection.nodes != ALL_NODES:
-            scope = _selecting(scope, selection).after(f"CREATE TEMP VIEW targets AS {_TARGETS}")
-            yield from scope.batches(_sorted(form, f"({_PIECES})"))
+            yield _selecting(scope, selection).after(
+                f"""CREATE TEMP VIEW targets AS {_TARGETS}; CREATE TEMP VIEW stated AS {_STATED};
+                CREATE TEMP VIEW pieces AS {_PIECES}"""
+            )
             return
         # A slice at a time, and then one sort. As one query it would need far more memory.
         with self.store.database.temporary_folder() as folder:
             files = []
             with scope.scratch() as work:
-                work.given(is_read=ALL_NODES).run(f"CREATE TABLE targets AS {_TARGETS}")
+                _selecting(work, selection).run(
+                    f"CREATE TABLE targets AS {_TARGETS}; CREATE TABLE stated AS {_STATED}"
+                )
                 for number, nodes in enumerate(self.store.slices(_BYTES_PER_FIELD)):
                     files.append(folder / f"{number}.parquet")
                     sliced = _selecting(work, replace(selection, nodes=nodes))
                     sliced.write_parquet(_PIECES, files[-1])
-            yield from scope.batches(_sorted(form, read_parquet(*files)))
+            yield scope.after(f"CREATE TEMP VIEW pieces AS FROM {read_parquet(*files)}")
+
+    def in_order(self, form: LineForm, selection: Selection) -> Iterator[list[Row]]:
+        """Batches of a heading, its record, whether the piece opens an entry, and the piece."""
+        with self.pieces(form, selection) as scope:
+            yield from scope.batches(_sorted(form))
 
     def text(self, selection: Selection) -> Iterator[str]:
         """The entries as plain text, in large pieces."""
@@ -187,17 +173,9 @@ class Displays:
             yield "".join(pieces)
 
     def entries(self, selection: Selection) -> Iterator[Entry]:
-        entry, decoder = None, msgspec.json.Decoder(Line)
-        for batch in self.in_order(LineForm.OBJECT, selection):
-            for heading, owner, opens, piece in batch:
-                if entry is None or opens or heading != entry.heading:
-                    if entry:
-                        yield entry
-                    entry = Entry(heading, owner if opens else None, [])
-                lines = decoder.decode_lines(piece)
-                entry.lines += [line for line in lines if line.section is not Section.HEADING]
-        if entry:
-            yield entry
+        with self.pieces(LineForm.OBJECT, selection) as scope:
+            for _, entry in filed_entries(scope):
+                yield entry
 
     def of_record(self, node: int, most: int | None = None) -> Selection:
         """One record's entry, with the references to it that its own links do not imply."""
@@ -219,7 +197,25 @@ def _selecting(scope: Scope, selection: Selection) -> Scope:
     )
 
 
-def _sorted(form: LineForm, pieces: str) -> str:
+def filed_entries(pieces: Scope) -> Iterator[tuple[bytes, Entry]]:
+    """The entries that pieces in the OBJECT form make, in order, each after its sort key."""
+    key, entry, decoder = b"", None, msgspec.json.Decoder(Line)
+    for heading, owner, opens, piece, filed_as in pieces.stream(
+        _sorted(LineForm.OBJECT, "filed_as")
+    ):
+        if entry is None or opens or heading != entry.heading:
+            if entry:
+                yield key, entry
+            key, entry = filed_as, Entry(heading, owner if opens else None, [])
+        lines = decoder.decode_lines(piece)
+        entry.lines += lines[1:] if opens else lines
+    if entry:
+        yield key, entry
+
+
+def _sorted(form: LineForm, *more: str) -> str:
+    # For readers no two records have one heading, since namesakes are told apart.
+    namesakes = "owner NULLS LAST," if form is LineForm.REFERENCE else ""
     return f"""
-        SELECT {form}_heading(entry), owner, opens_entry, piece FROM {pieces}
-        ORDER BY filed_as, hash(entry), owner NULLS LAST, section_order, rank"""
+        SELECT {form}_heading(entry), owner, opens_entry, piece, {", ".join(more)} FROM pieces
+        ORDER BY filed_as, hash(entry), {namesakes} section_order, rank"""

@@ -9,6 +9,7 @@ from graphbuilder.graph.sql import Nodes, read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.loader.folding import fold
 from graphbuilder.renderer.displays.entries import Displays
+from graphbuilder.renderer.displays.styles import UNRANKED
 from graphbuilder.resolver.hierarchies import HIERARCHY_FAULTS
 
 PAGE = 100
@@ -38,8 +39,8 @@ class Branch:
 def open_index(displays: Displays) -> Iterator["Index"]:
     step = Step(
         name="indexes",
-        needs=(displays.filing, HIERARCHY_FAULTS),
-        makes=("by_key", "by_filing", "roots"),
+        needs=(displays.filing, HIERARCHY_FAULTS, UNRANKED),
+        makes=("by_key", "by_filing", "branches", "roots"),
         work=read_sql(__file__, "indexes"),
     )
     with displays.store.steps.temporary(step) as scope:
@@ -102,10 +103,10 @@ class Index:
         return self._branches(page, 0)
 
     def below(self, node: int, skip: int) -> list[Branch]:
-        return self._branches(f"SELECT lower FROM steps_up WHERE upper = {node}", skip)
+        return self._branches(f"SELECT lower FROM branches WHERE upper = {node}", skip)
 
     def above(self, node: int) -> list[Branch]:
-        return self._branches(f"SELECT upper FROM steps_up WHERE lower = {node}", 0)
+        return self._branches(f"SELECT upper FROM branches WHERE lower = {node}", 0)
 
     def _branches(self, nodes: str, skip: int) -> list[Branch]:
         found = self._scope.rows(
@@ -117,11 +118,11 @@ class Index:
 
     def children(self, nodes: list[int]) -> dict[int, int]:
         counts = (
-            "SELECT upper, count(DISTINCT lower) FROM steps_up WHERE is_asked(upper) GROUP BY 1"
+            "SELECT upper, count(DISTINCT lower) FROM branches WHERE is_asked(upper) GROUP BY 1"
         )
         return dict(self._scope.given(is_asked=Nodes(nodes)).rows(counts))
 
     def is_in_hierarchy(self, node: int) -> bool:
         return bool(
-            self._scope.value(f"SELECT 1 FROM steps_up WHERE {node} IN (lower, upper) LIMIT 1")
+            self._scope.value(f"SELECT 1 FROM branches WHERE {node} IN (lower, upper) LIMIT 1")
         )

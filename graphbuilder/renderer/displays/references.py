@@ -1,15 +1,13 @@
 """The whole file as one alphabetical list: as text, JSON Lines or HTML."""
 
-from collections.abc import Callable, Iterator
-from urllib.parse import quote
+from collections.abc import Iterator
+from pathlib import Path
 
 from graphbuilder.graph.sql import ALL_NODES, NO_NODES, Nodes
 from graphbuilder.graph.store import Store
 from graphbuilder.renderer.displays.entries import Displays, Line, LineForm, Selection
-from graphbuilder.renderer.pages import page_templates
-
-#: Cuts a note into pieces, each with the record that it names, if any.
-NoteCutter = Callable[[Line], Iterator[tuple[str, str | None]]]
+from graphbuilder.renderer.displays.site import NoteCutter as NoteCutter
+from graphbuilder.renderer.displays.site import as_one_page, write_folder
 
 #: Who has each heading that a note refers to; a heading that two records share leads nowhere.
 _NOTE_TARGETS = """
@@ -46,16 +44,12 @@ def as_jsonl(displays: Displays) -> Iterator[str]:
 
 
 def as_html(displays: Displays) -> Iterator[str]:
-    return (
-        page_templates()
-        .get_template("references.html")
-        .generate(
-            entries=displays.entries(Selection()),
-            language=displays.language,
-            parts=note_cutter(displays.store),
-            anchor=lambda identifier: "r-" + quote(identifier, safe="").replace("%", ":"),
-        )
-    )
+    return as_one_page(displays, note_cutter(displays.store))
+
+
+def write_pages(displays: Displays, folder: Path) -> None:
+    """Write the HTML list as linked pages."""
+    write_folder(displays, note_cutter(displays.store), folder)
 
 
 def record_display(displays: Displays, node: int) -> str:

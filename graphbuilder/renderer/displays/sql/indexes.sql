@@ -9,10 +9,12 @@ SELECT row_number() OVER (ORDER BY filed_as, node, field) - 1 AS place, * FROM (
     WHERE role IN ('authorized', 'variant') AND node NOT IN (SELECT node FROM records WHERE deleted)
 ) ORDER BY place;
 
+CREATE TABLE branches AS FROM steps_up ANTI JOIN unranked USING (link);
+
 -- A cycle may have nothing above it, so one of its members stands in as a root.
 CREATE TABLE roots AS
 SELECT node, row_number() OVER (ORDER BY sort_key(coalesce(filing, heading)), id) AS place
 FROM records WHERE node IN (
-    (SELECT upper FROM steps_up EXCEPT SELECT lower FROM steps_up)
-    UNION SELECT lower FROM steps_up JOIN cycles USING (link)
+    (SELECT upper FROM branches EXCEPT SELECT lower FROM branches)
+    UNION SELECT lower FROM branches JOIN cycles USING (link)
 );

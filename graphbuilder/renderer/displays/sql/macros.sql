@@ -10,6 +10,37 @@ CREATE MACRO one_line(text) AS if(
 -- A comma files before any word, so "Le Roy, Ann" precedes "Le Roy Ladurie".
 CREATE MACRO filed(text) AS replace(ltrim(text, '"''«»“”‘’„[(¡¿.…*@-ʻʿ '), ', ', '  ');
 
+-- Enough of a heading to tell its letter, which in some alphabets is written with two.
+CREATE MACRO start_of(text) AS regexp_extract(filed(text), '^(?:[A-Za-z].?|.)');
+
+CREATE MACRO uri_pattern() AS '(?i)<?\b(?:https?://|urn:|info:)[^\s,]+';
+CREATE MACRO is_uri(text) AS contains(text, ':') AND regexp_full_match(text, uri_pattern());
+CREATE MACRO without_uris(text) AS if(
+    contains(text, ':') AND regexp_matches(text, uri_pattern()),
+    nullif(trim(regexp_replace(text, ',? *' || uri_pattern(), '', 'g'), ', '), ''), text);
+-- ".../isPartOf" gives "is part of"; ".../P50012" gives nothing.
+CREATE MACRO uri_in_words(text) AS nullif(lower(regexp_replace(
+    translate(regexp_extract(text, '[^/][/#:]([A-Za-z_-]{4,})$', 1), '_-', '  '),
+    '([a-z])([A-Z])', '\1 \2', 'g')), '');
+
+-- The words of several fields that share one line. Only the last keeps its colon.
+CREATE MACRO joined(words, glue) AS if(len(words) > 1,
+    regexp_replace(array_to_string(list_sort(list_distinct(words)), glue), '\s*:' || glue, glue, 'g'),
+    words[1]);
+-- Such a line is for some libraries only if each of its fields is.
+CREATE MACRO for_all(restriction) AS if(count(restriction) = count(*),
+    concat_ws('; ', min(restriction), nullif(max(restriction), min(restriction))), NULL);
+CREATE MACRO unless_said(label, phrase) AS if(lower(rtrim(phrase, ' :')) = lower(label), NULL, label);
+
+-- MARC 21 leaves the first words of a 260, 360 or 788 to the display, and so does any note of
+-- references that starts with a heading. Some cataloguers type them all the same.
+CREATE MACRO opening(words, text) AS if(
+    starts_with(lower(replace(text, ':', ' ')), lower(rtrim(words, ' :')) || ' '), NULL, words || ' ');
+CREATE MACRO note_opening(tag, type, text, refers, see, see_also, corresponds) AS CASE
+    WHEN tag = '788' THEN opening(corresponds, text)
+    WHEN type IN ('see', 'see-also') AND (tag IN ('260', '360') OR starts_with(text, refers[1]))
+        THEN opening(if(type = 'see', see, see_also), text) END;
+
 -- For each LineForm, how an entry's heading and one of its lines are written.
 CREATE MACRO text_heading(entry) AS one_line(isolated(entry));
 CREATE MACRO text_line(entry, section, phrase, sign, text, label, leads_to, refers, keys) AS
@@ -25,4 +56,5 @@ CREATE MACRO object_line(entry, section, phrase, sign, text, label, leads_to, re
 CREATE MACRO reference_heading(entry) AS entry;
 CREATE MACRO reference_line(entry, section, phrase, sign, text, label, leads_to, refers, keys) AS
     concat(json_object(
-        'from', entry, 'phrase', phrase, 'to', text, 'kind', section, 'record', leads_to), chr(10));
+        'from', entry, 'phrase', coalesce(phrase, sign), 'to', text,
+        'kind', if(section = 'see'::section, 'see', 'see-also'), 'record', leads_to), chr(10));
