@@ -133,9 +133,9 @@ class Displays:
     @contextmanager
     def pieces(self, form: LineForm, selection: Selection) -> Iterator[Scope]:
         """A scope with the view `pieces`, in no order."""
-        scope = self.scope.given(is_for_readers=form is not LineForm.REFERENCE).after(
-            f"CREATE TEMP MACRO written_line({_LINE_PARTS}) AS {form}_line({_LINE_PARTS})"
-        )
+        scope = self.scope.given(
+            is_for_readers=form is not LineForm.REFERENCE, has_letters=form is LineForm.OBJECT
+        ).after(f"CREATE TEMP MACRO written_line({_LINE_PARTS}) AS {form}_line({_LINE_PARTS})")
         if selection.nodes != ALL_NODES:
             yield _selecting(scope, selection).after(
                 f"""CREATE TEMP VIEW targets AS {_TARGETS}; CREATE TEMP VIEW stated AS {_STATED};

@@ -23,6 +23,10 @@ class Letter:
     first: bytes
 
     @property
+    def script(self) -> str:
+        return _script(self.text)
+
+    @property
     def anchor(self) -> str:
         return "letter-" + "".join(
             c if c in string.ascii_letters else f"{ord(c):x}" for c in self.text
@@ -33,12 +37,17 @@ def letters_of(pieces: Scope) -> list[Letter]:
     """The letters that have entries, in order. Digits and signs are under "#"."""
     starts = pieces.rows("SELECT start, min(filed_as) FROM pieces GROUP BY start ORDER BY 2")
     initials = {_capital(start[0]) for start, _ in starts if start[:1].isalpha()}
-    alphabet = _alphabet(pieces, initials | _ALWAYS_TRIED)
+    unaccented = {unicodedata.normalize("NFD", letter)[0] for letter in initials}
+    alphabet = _alphabet(pieces, initials | unaccented | _ALWAYS_TRIED)
     weights, texts = list(alphabet), ["#", *alphabet.values()]
     firsts: dict[str, bytes] = {}
     for _, key in starts:
         firsts.setdefault(texts[bisect_right(weights, key)], key)
     return [Letter(text, key) for text, key in firsts.items()]
+
+
+def _script(letter: str) -> str:
+    return unicodedata.name(letter[0], "").partition(" ")[0]
 
 
 def _capital(letter: str) -> str:
@@ -56,7 +65,7 @@ def _alphabet(scope: Scope, candidates: set[str]) -> dict[bytes, str]:
     last, last_script = None, ""
     for key, text in keyed:
         weight = key.partition(_END_OF_LETTERS)[0]
-        script = unicodedata.name(text[0], "").partition(" ")[0]
+        script = _script(text)
         # É weighs what E does, and Œ what O and E do.
         is_under_last = last is not None and weight.startswith(last)
         if (

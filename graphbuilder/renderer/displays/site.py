@@ -96,11 +96,6 @@ class _List:
     def by_letter(self, entries: Iterable[Filed]) -> Iterator[tuple[Letter, Iterator[Filed]]]:
         return groupby(entries, lambda filed: self.letter_at(filed[0]))
 
-    def contents(self) -> Iterator[tuple[Letter, list[Page]]]:
-        """Each letter, with the pages that start in it."""
-        for letter, pages in groupby(self.pages, lambda page: self.letter_at(page.start)):
-            yield letter, list(pages)
-
     def render(
         self,
         entries: Iterable[Filed] = (),

@@ -95,11 +95,16 @@ def _level(relation: Relation) -> int:
 
 
 def _define_language_names(scope: Scope, wordings: dict[str, Wording]) -> None:
+    """A record may say "Latin script" of a form that has no such letters, so there are two."""
     tags = scope.column("SELECT DISTINCT language FROM headings WHERE language NOT NULL")
     scope.define(
         "language_names",
-        "wording TEXT, language TEXT, language_name TEXT",
-        ((name, tag, each.language_name(tag)) for name, each in wordings.items() for tag in tags),
+        "wording TEXT, language TEXT, language_name TEXT, name_unless_latin TEXT",
+        (
+            (name, tag, each.language_name(tag), each.language_name(tag.replace("-Latn", "")))
+            for name, each in wordings.items()
+            for tag in tags
+        ),
     )
 
 

@@ -1,6 +1,6 @@
 -- Pieces of entries, each with what it is filed by. A Selection gives is_read, has_entry,
--- is_referred_from and with_deleted; a LineForm gives written_line and is_for_readers; and
--- wording.py gives the rest, for a language and a style.
+-- is_referred_from and with_deleted; a LineForm gives written_line, is_for_readers and
+-- has_letters; and wording.py gives the rest, for a language and a style.
 WITH shown AS MATERIALIZED (
     SELECT node, id, heading, coalesce(filing, heading) AS heading_filing, field AS heading_field,
         if(is_for_readers(), qualifier, NULL) AS qualifier, deleted,
@@ -33,7 +33,8 @@ WITH shown AS MATERIALIZED (
         without_uris(coalesce(caption, answer_phrase)) AS words,
         concat(coalesce(nullif(text, ''), target_heading),
             if(part = 'heading'::section, qualifier, target_qualifier)) AS named,
-        CASE WHEN part = 'parallel'::section THEN language_name
+        CASE WHEN part = 'parallel'::section THEN
+                if(regexp_matches(text, '\p{Latin}{2}'), language_name, name_unless_latin)
             WHEN role IN ('variant', 'tracing') THEN coalesce(
                 without_uris(designator), i.label, f.label, uri_in_words(designator),
                 if(is_thesaurus(), without_uris(caption), NULL))
@@ -98,7 +99,7 @@ WITH shown AS MATERIALIZED (
 )
 SELECT sort_key(filing) || encode(coalesce(qualifier, '')) AS filed_as, entry, owner,
     section = 'heading'::section AS opens_entry, enum_code(section) AS section_order, rank, piece,
-    start_of(filing) AS start
+    if(has_letters(), start_of(filing), NULL) AS start
 FROM (
     SELECT concat(heading, qualifier) AS entry, heading_filing AS filing, qualifier, id AS owner,
         section, rank, piece
