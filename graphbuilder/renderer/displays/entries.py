@@ -28,8 +28,8 @@ from graphbuilder.vocabulary.phrases import Wording, built_in_wordings, find_wor
 
 _BYTES_PER_FIELD = 6_000
 _TARGETS, _STATED, _PIECES = (read_sql(__file__, name) for name in ("targets", "stated", "pieces"))
-#: Languages for which some releases of DuckDB have no collation, and one with the same alphabet.
-_FILED_LIKE = {"no": "nb"}
+#: DuckDB 1.4 has no collation "no", and its "nb" and "nn" file Å as A. Danish files alike.
+_FILED_AS = dict.fromkeys(("no", "nb", "nn"), ("no", "da"))
 _LINE_PARTS = "entry, section, phrase, sign, text, label, leads_to, refers, keys"
 
 
@@ -109,7 +109,7 @@ def _collation(store: Store, language: str) -> str:
     known = store.column("SELECT collname FROM pragma_collations()")
     name = language.lower().replace("-", "_")
     primary = name.partition("_")[0]
-    return next(each for each in (name, _FILED_LIKE.get(primary, primary), "en") if each in known)
+    return next((each for each in _FILED_AS.get(primary, (name, primary)) if each in known), "en")
 
 
 @cache

@@ -36,7 +36,7 @@ def _define(wordings: dict[str, Wording], style: Style, scope: Scope, settings: 
         f"""CREATE MACRO wording_for(language) AS
             if(list_contains({literal(list(wordings))}, language), language, {literal(fallback)});
         CREATE MACRO sign_of(part) AS
-            {literal([marks.get(section, "") for section in Section])}[enum_code(part) + 1];
+            {literal([marks.get(section, "") for section in Section])}[enum_code(part::section) + 1];
         {read_sql(__file__, style)}"""
     )
     _define_phrases(scope, wordings, style, settings.relations)
