@@ -32,11 +32,11 @@ def wording_step(filing: Step, only: Wording | None, style: Style) -> Step:
 def _define(wordings: dict[str, Wording], style: Style, scope: Scope, settings: Settings) -> None:
     fallback = "en" if "en" in wordings else "only"
     marks = signs(style, wordings[fallback])
+    in_order = [marks.get(section, "") for section in Section]
     scope.run(
         f"""CREATE MACRO wording_for(language) AS
             if(list_contains({literal(list(wordings))}, language), language, {literal(fallback)});
-        CREATE MACRO sign_of(part) AS
-            {literal([marks.get(section, "") for section in Section])}[enum_code(part::section) + 1];
+        CREATE MACRO sign_of(part) AS {literal(in_order)}[enum_code(part::section) + 1];
         {read_sql(__file__, style)}"""
     )
     _define_phrases(scope, wordings, style, settings.relations)

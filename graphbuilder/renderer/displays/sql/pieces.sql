@@ -95,7 +95,7 @@ WITH shown AS MATERIALIZED (
     FROM made ANTI JOIN stated ON pair = hash(entry, named)
     -- A reader is sent to a heading once; a program gets every reference.
     GROUP BY entry, named, leads_to,
-        if(is_for_readers(), NULL, concat(entry_owner, chr(1), part, words, restriction))
+        if(is_for_readers(), NULL, concat(entry_owner, chr(1), entry_filing, part, words, restriction))
 )
 SELECT sort_key(filing) || encode(coalesce(qualifier, '')) AS filed_as, entry, owner,
     section = 'heading'::section AS opens_entry, enum_code(section) AS section_order, rank, piece,
