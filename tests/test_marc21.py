@@ -93,7 +93,7 @@ def test_displays(load):
         """)
     assert graphbuilder.show(graph, "a").split("\n\n")[0].splitlines() == [
         "Shalom, Dan, 1900-",
-        "    = \u2068שלום, דן\u2069",
+        "    = \u2068שלום, דן\u2069 (Hebrew script)",
         "    Search also under Pen, Name; Other",
         "    < First",
         "    < Second (for DLC only)",

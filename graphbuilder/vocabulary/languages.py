@@ -54,7 +54,13 @@ def _built_in(code: str) -> Language:
 
 
 def _labels(wording: Wording) -> dict[str, str]:
-    return {
+    """A wording's words for kinds of heading and for relations, by the English ones."""
+    kinds = {
+        spelling: word
+        for name, word in wording.kinds.items()
+        for spelling in (name, name.replace("-", " "))
+    }
+    return kinds | {
         relation.label: label
         for relation in standard_relations().values()
         if (label := wording.label(relation)) != relation.label
