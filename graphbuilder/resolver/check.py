@@ -135,4 +135,5 @@ class Check:
                 by_record_to_edit=as_worklist,
                 editing_target=[name for name, rule in RULES.items() if rule.edits_target],
             )
-            yield from scope.objects(Hit, f"CREATE TEMP TABLE chosen AS {chosen};{_DESCRIBED}")
+            for (text,) in scope.stream(f"CREATE TEMP TABLE chosen AS {chosen};{_DESCRIBED}"):
+                yield Hit.from_json(text)

@@ -95,6 +95,10 @@ class Hit:
     #: Its number among the hits that are otherwise alike.
     occurrence: int
 
+    @staticmethod
+    def from_json(text: str) -> "Hit":
+        return _DECODER.decode(text)
+
     @property
     def id(self) -> str:
         """The same in any order of export, in any serialisation and in any language.
@@ -145,3 +149,6 @@ class Hit:
             return []
         meant = dict(zip(self.link.sort.coded, self.link.relations, strict=True))
         return [meant[name] for name in self.codes_at_fault]
+
+
+_DECODER = msgspec.json.Decoder(Hit)

@@ -16,15 +16,22 @@ SELECT if(identifier IS NULL, '', array_to_string(regexp_extract_all(
 FROM own_links GROUP BY form;
 
 -- Each link beside the heading that it copies.
-CREATE TEMP MACRO value_of(data, code) AS nullif(split_part(split_part(data, chr(31) || code, 2), chr(31), 1), '');
+CREATE TEMP MACRO value_of(data, code) AS split_part(split_part(data, chr(31) || code, 2), chr(31), 1);
+-- A dialect has at most three such codes, and three tests cost far less than a list for each link.
+CREATE TEMP MACRO copying(heading, link, code) AS CASE
+    WHEN contains(heading, chr(31) || code) THEN value_of(link, code) = value_of(heading, code) END;
 CREATE TABLE copies AS
-SELECT l.tag, h.source_field[:2] AS heading_indicators, l.data[:2] AS link_indicators,
-    ends_with(h.text, '.') AS heading_has_stop, ends_with(l.text, '.') AS link_has_stop,
-    list_filter(copiable_codes(), lambda code: contains(h.source_field, chr(31) || code))
-        AS in_heading,
-    list_filter(in_heading, lambda code: value_of(l.data, code) = value_of(h.source_field, code))
-        AS in_link,
-    count(*) AS links
-FROM own_links l JOIN headings h ON h.node = l.target
-WHERE h.source_field NOT NULL AND h.key = l.key
-GROUP BY ALL;
+SELECT * EXCLUDE (first, second, third),
+    list_filter(copiable_codes(), lambda code, n: [first, second, third][n] NOT NULL) AS in_heading,
+    list_filter(copiable_codes(), lambda code, n: [first, second, third][n]) AS in_link
+FROM (
+    SELECT l.tag, left(h.source_field, 2) AS heading_indicators, left(l.data, 2) AS link_indicators,
+        ends_with(h.text, '.') AS heading_has_stop, ends_with(l.text, '.') AS link_has_stop,
+        copying(h.source_field, l.data, copiable_codes()[1]) AS first,
+        copying(h.source_field, l.data, copiable_codes()[2]) AS second,
+        copying(h.source_field, l.data, copiable_codes()[3]) AS third,
+        count(*) AS links
+    FROM own_links l JOIN headings h ON h.node = l.target
+    WHERE h.source_field NOT NULL AND h.key = l.key
+    GROUP BY ALL
+);

@@ -23,7 +23,7 @@ from graphbuilder.vocabulary.messages import Message, as_json, term
 #: Years in brackets belong to one link, and make no other phrase.
 _DATED_REMARK = re.compile(r"\s*\([^()]*\d[^()]*\)$")
 _AT_A_TIME = 5_000
-_HIT, _ENTRY = msgspec.json.Decoder(Hit), msgspec.json.Decoder(Entry)
+_ENTRY = msgspec.json.Decoder(Entry)
 
 
 @dataclass
@@ -130,7 +130,7 @@ class Worklist:
         )
 
     def hits(self, ids: Sequence[str]) -> list[Hit]:
-        return [_HIT.decode(text) for text in self._cells("hit", ids)]
+        return list(map(Hit.from_json, self._cells("hit", ids)))
 
     def entries(self, ids: Sequence[str]) -> Iterator[Entry]:
         """For each finding, a line of the journal that lacks only its decision."""

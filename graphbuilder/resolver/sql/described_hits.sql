@@ -30,6 +30,7 @@ FROM (
     FROM marc JOIN hit_records USING (node) WHERE node IN (SELECT suggested FROM chosen)
 );
 
+CREATE TEMP VIEW described AS
 SELECT h.rule AS rule_name, h.message, h.details, h.suggestion, h.coded, h.third, h.peers,
     coalesce(h.would_duplicate, false) AS would_duplicate,
     s.name AS file, coalesce(r.number, h.number) AS number, r.record,
@@ -52,3 +53,6 @@ ORDER BY
     CASE WHEN by_record_to_edit() THEN if(list_contains(editing_target(), h.rule), t.id, r.id) END,
     list_position(rule_order(), h.rule), r.id, h.source, h.number,
     coalesce(l.field, h.field), h.link, t.id, h.details;
+
+-- As JSON, which becomes objects several times as quickly as nested rows do.
+SELECT to_json(described) FROM described;
