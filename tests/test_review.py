@@ -113,9 +113,12 @@ class Visitor:
         response = self.post(
             "/open", files=[(io.BytesIO(text.encode()), name) for name, text in files]
         )
+        self.wait()
+        return response
+
+    def wait(self):
         while self.desk.progress:
             time.sleep(0.01)
-        return response
 
 
 @pytest.fixture
@@ -161,6 +164,16 @@ def test_a_file_that_is_not_marc_leaves_the_open_one_open(visitor, tmp_path):
     )
     assert "band.txt holds 4 UNIMARC records" in visitor.client.get("/").text
     assert [path.name for path in tmp_path.glob("decisions.files/*/*")] == ["band.txt"]
+
+
+def test_a_chosen_character_set_holds_after_a_restart(visitor, tmp_path):
+    records = io.BytesIO("001 a\n200 #1$aBrontë".encode("cp1252"))
+    visitor.post("/open", files=(records, "a.txt"), encoding="cp1252")
+    visitor.wait()
+    again = Visitor(tmp_path)
+    again.desk.resume()
+    again.wait()
+    assert "Brontë" in again.client.get("/finish/references").text
 
 
 def test_every_download_has_the_decisions_in_it(visitor, load):

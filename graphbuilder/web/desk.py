@@ -18,6 +18,17 @@ PathLike = str | os.PathLike[str]
 _FORBIDDEN = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^[. ]+|[. ]+$')
 _DEVICE = re.compile(r"(?i)^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))")
 _LONGEST_NAME = 60
+#: The character sets that the page offers, for a file whose bytes do not settle it.
+ENCODINGS = {
+    "cp1252": "Windows-1252",
+    "cp1250": "Windows-1250",
+    "cp1251": "Windows-1251",
+    "iso5426": "ISO 5426",
+    "iso6937": "ISO 6937",
+    "marc8": "MARC-8",
+}
+#: The folder of one drop: its number, and the character set if one was chosen.
+_DROP = re.compile(rf"([0-9]+)(?:-({'|'.join(ENCODINGS)}))?")
 
 
 @dataclass(frozen=True)
@@ -25,6 +36,8 @@ class Work:
     graph: Graph
     browser: Browser
     review: Review
+    #: The keyword arguments with which it was loaded.
+    reading: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -53,12 +66,12 @@ class Desk:
         self.failure: Message | None = None
         self._busy = threading.Lock()
 
-    def take(self, graph: Graph) -> Work | None:
+    def take(self, graph: Graph, reading: dict[str, Any]) -> Work | None:
         """Open a graph, and return what was open before."""
         review = Review(graph, self.decisions)
         browser = Browser(graph, base_uri=self.base_uri, language=self.language)
         browser.near("first search")  # which makes an index, and would be slow
-        earlier, self.work = self.work, Work(graph, browser, review)
+        earlier, self.work = self.work, Work(graph, browser, review, reading)
         return earlier
 
     def resume(self) -> None:
@@ -68,10 +81,10 @@ class Desk:
             self._start(drops[-1], is_new=False)
 
     def _drops(self) -> list[Path]:
-        drops = (path for path in self.folder.glob("*") if re.fullmatch("[0-9]+", path.name))
-        return sorted(drops, key=lambda path: int(path.name))
+        drops = (path for path in self.folder.glob("*") if _DROP.fullmatch(path.name))
+        return sorted(drops, key=_number)
 
-    def receive(self, files: Iterable[tuple[str, IO[bytes]]]) -> None:
+    def receive(self, files: Iterable[tuple[str, IO[bytes]]], encoding: str = "") -> None:
         """Keep these files, and start to read them in place of those that are open."""
         if not self._busy.acquire(blocking=False):
             raise InputError(Message("review.busy"))
@@ -83,8 +96,9 @@ class Desk:
                     shutil.copyfileobj(stream, kept)
                     kept.flush()
                     os.fsync(kept.fileno())
-            drops = self._drops()
-            drop = incoming.rename(self.folder / str(int(drops[-1].name) + 1 if drops else 1))
+            name = str(max(map(_number, self._drops()), default=0) + 1)
+            name += f"-{encoding}" if encoding in ENCODINGS else ""
+            drop = incoming.rename(self.folder / name)
         except OSError as error:
             shutil.rmtree(incoming, ignore_errors=True)
             self._busy.release()
@@ -106,9 +120,11 @@ class Desk:
             files = sorted(drop.iterdir())
             # In a folder, a file that is not MARC is passed over with a notice, and stops nothing.
             source = files[0] if len(files) == 1 else drop
-            graph = library.load(source, progress=advance, **self.reading)
+            encoding = drop.name.partition("-")[2]
+            reading = self.reading | ({"encoding": encoding} if encoding else {})
+            graph = library.load(source, progress=advance, **reading)
             self.progress = Progress(Message("review.checking"))
-            if earlier := self.take(graph):
+            if earlier := self.take(graph, reading):
                 earlier.graph.close()
             for other in set(self._drops()) - {drop}:
                 shutil.rmtree(other, ignore_errors=True)
@@ -123,7 +139,11 @@ class Desk:
 
     def shortened(self, text: object) -> str:
         """A sentence without the folder in which a dropped file is kept."""
-        return re.sub(re.escape(f"{self.folder}{os.sep}") + r"\d+[/\\]", "", str(text))
+        return re.sub(re.escape(f"{self.folder}{os.sep}") + _DROP.pattern + r"[/\\]", "", str(text))
+
+
+def _number(drop: Path) -> int:
+    return int(drop.name.partition("-")[0])
 
 
 def _free_path(folder: Path, offered: str) -> Path:

@@ -9,32 +9,32 @@ from typing import IO
 
 import graphbuilder as library
 from graphbuilder import Graph
-from graphbuilder.web.desk import Desk
+from graphbuilder.web.desk import Desk, Work
 
 
 @dataclass(frozen=True)
 class Order:
     desk: Desk
-    graph: Graph
+    work: Work
     #: An empty folder to make it in.
     folder: Path
     format: str | None
     base_uri: str | None
 
     def named(self, ending: str) -> Path:
-        first = Path(self.graph.sources[0].name).name.partition(".")[0]
+        first = Path(self.work.graph.sources[0].name).name.partition(".")[0]
         return self.folder / f"{first or 'authorities'}-{ending}"
 
     def copies(self, *, changed_only: bool = False, format: str | None = None) -> Path:
         (folder := self.folder / "copies").mkdir()
         decisions = self.desk.decisions
         library.fix(
-            self.graph, folder, decisions=decisions, changed_only=changed_only, format=format
+            self.work.graph, folder, decisions=decisions, changed_only=changed_only, format=format
         )
         return folder
 
     def mended(self) -> Graph:
-        return library.load(self.copies(), **self.desk.reading)
+        return library.load(self.copies(), **self.work.reading)
 
 
 def _records(order: Order, ending: str, *, changed_only: bool) -> Path:
@@ -48,13 +48,13 @@ def _records(order: Order, ending: str, *, changed_only: bool) -> Path:
 
 def _log(order: Order) -> Path:
     path = order.named("log.csv")
-    library.fix(order.graph, dry_run=True, decisions=order.desk.decisions, log=path)
+    library.fix(order.work.graph, dry_run=True, decisions=order.desk.decisions, log=path)
     return path
 
 
 def _workbook(order: Order) -> Path:
     library.report(
-        order.graph, path := order.named("findings.xlsx"), decisions=order.desk.decisions
+        order.work.graph, path := order.named("findings.xlsx"), decisions=order.desk.decisions
     )
     return path
 
@@ -85,12 +85,12 @@ DOWNLOADS: dict[str, Callable[[Order], Path]] = {
 
 
 def make_download(
-    desk: Desk, graph: Graph, what: str, format: str | None, base_uri: str | None
+    desk: Desk, work: Work, what: str, format: str | None, base_uri: str | None
 ) -> tuple[str, IO[bytes]]:
     """A file's name, and a stream of it that leaves nothing behind once it is closed."""
     place = desk.reading.get("temp_dir")
     with tempfile.TemporaryDirectory(prefix="graphbuilder-", dir=place) as folder:
-        path = DOWNLOADS[what](Order(desk, graph, Path(folder), format, base_uri))
+        path = DOWNLOADS[what](Order(desk, work, Path(folder), format, base_uri))
         stream = tempfile.TemporaryFile(dir=place)  # noqa: SIM115 - the response closes it
         with path.open("rb") as made:
             shutil.copyfileobj(made, stream)

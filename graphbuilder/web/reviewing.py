@@ -10,7 +10,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 import graphbuilder as library
 from graphbuilder import ConfigurationError, Message, Review
 from graphbuilder.web.app import Pages
-from graphbuilder.web.desk import Desk, Work
+from graphbuilder.web.desk import ENCODINGS, Desk, Work
 from graphbuilder.web.downloads import DOWNLOADS, make_download
 from graphbuilder.web.site import back, create_site, page, required, skip
 
@@ -66,6 +66,7 @@ class ReviewPages:
             "open.html",
             is_reading=desk.progress is not None,
             failure=desk.failure and desk.shortened(desk.failure),
+            encodings=ENCODINGS,
             most=LARGEST_UPLOAD,
             gigabytes=UPLOAD_GIGABYTES,
             decisions=desk.decisions.resolve(),
@@ -75,7 +76,7 @@ class ReviewPages:
         files = [(f.filename, f.stream) for f in request.files.getlist("files") if f.filename]
         if not files:
             abort(400, str(Message("review.no-file")))
-        self._desk.receive(files)
+        self._desk.receive(files, request.form.get("encoding", ""))
         return _see(url_for("open_files"))
 
     def progress(self) -> ResponseReturnValue:
@@ -177,7 +178,7 @@ class ReviewPages:
     def download(self, what: str) -> ResponseReturnValue:
         asked = request.args
         name, stream = make_download(
-            self._desk, g.work.graph, what, asked.get("format"), asked.get("base_uri", "").strip()
+            self._desk, g.work, what, asked.get("format"), asked.get("base_uri", "").strip()
         )
         return send_file(stream, "application/octet-stream", as_attachment=True, download_name=name)
 

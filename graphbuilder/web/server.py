@@ -70,7 +70,7 @@ def review(
     desk = Desk(Path(decisions), base_uri, language, reading)
     with speaking(language):
         if source is not None:
-            desk.take(source if isinstance(source, Graph) else load(source, **reading))
+            desk.take(source if isinstance(source, Graph) else load(source, **reading), reading)
 
     def started(address: str) -> None:
         if source is None:

@@ -58,7 +58,7 @@ def _listing() -> Iterator[str]:
 def explain_rules(name: str) -> str:
     """The page of a rule, or those of a family."""
     return "\n".join(
-        f"{page.name} ({term(page.severity)})\n\n{textwrap.fill(page.explanation, 88)}\n\n"
+        f"{page.name} ({term(page.severity)})\n\n{textwrap.fill(page.explanation, 79)}\n\n"
         f"{Message('report.manual.wrong')}\n\n{textwrap.indent(page.wrong, '    ')}\n\n"
         f"{Message('report.manual.right')}\n\n{textwrap.indent(page.right, '    ')}\n"
         for page in rule_pages(name)

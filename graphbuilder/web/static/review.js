@@ -75,7 +75,7 @@ function send(files) {
   const size = [...files].reduce((sum, file) => sum + file.size, 0);
   if (size > Number(drop.dataset.most)) return showFailure(drop.dataset.tooLarge);
   const body = new FormData();
-  body.append("token", drop.token.value);
+  for (const name of ["token", "encoding"]) body.append(name, drop.elements[name].value);
   for (const file of files) body.append("files", file);
   // Unlike fetch, this tells how much has been sent.
   const request = new XMLHttpRequest();
