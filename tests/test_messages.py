@@ -113,10 +113,9 @@ def test_no_page_has_words_of_its_own():
         "html",
         "ttl",
         "xlsx",
-        "gt",
     }
     for text in TEMPLATES:
-        bare = re.sub(r"(?s)\{#.*?#\}|\{%.*?%\}|\{\{.*?\}\}|#\w+", "", text)
+        bare = re.sub(r"(?s)\{#.*?#\}|\{%.*?%\}|\{\{.*?\}\}|#\w+|&\w+;", "", text)
         shown = " ".join(re.findall(r'(?:aria-label|placeholder|title|alt)="([^"]*)"', bare))
         shown += re.sub(r"(?s)<(style|script)\b.*?</\1>|<[^>]*>", " ", bare)
         assert set(re.findall(r"[A-Za-z]{2,}", shown)) <= proper_names

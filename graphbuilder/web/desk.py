@@ -121,7 +121,7 @@ class Desk:
             # In a folder, a file that is not MARC is passed over with a notice, and stops nothing.
             source = files[0] if len(files) == 1 else drop
             encoding = drop.name.partition("-")[2]
-            reading = self.reading | ({"encoding": encoding} if encoding else {})
+            reading: dict[str, Any] = self.reading | ({"encoding": encoding} if encoding else {})
             graph = library.load(source, progress=advance, **reading)
             self.progress = Progress(Message("review.checking"))
             if earlier := self.take(graph, reading):
