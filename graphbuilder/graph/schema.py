@@ -17,6 +17,7 @@ class RecordType(StrEnum):
 
 class HeadingRole(StrEnum):
     AUTHORIZED = "authorized"
+    #: A 7XX that is an equivalent.
     PARALLEL = "parallel"
     VARIANT = "variant"
     #: The heading of a record that this one replaces.
@@ -30,7 +31,7 @@ class LinkRole(StrEnum):
     TRACING = "tracing"
     #: Part of the record's own heading names another record.
     HEADING = "heading"
-    #: A 7XX with an identifier.
+    #: A 7XX with an identifier: a mapping, of the kind that its relation gives.
     EQUIVALENT = "equivalent"
     SUCCESSOR = "successor"
     #: A bibliographic record's access point, and its linking entry.
@@ -130,6 +131,7 @@ _FILING = Column("filing", Type.TEXT, "The text to file by, when that differs")
 _SOURCE = Column("source", Type.INTEGER, "The file")
 _NUMBER = Column("number", Type.BIGINT, "The record's number in its file, from 1")
 _INSTITUTION = Column("institution", Type.TEXT, "The one library that the field is for")
+_CATALOGUED_IN = Column("catalogued_in", Type.TEXT, "The field's language of cataloguing")
 _DATA = Column("data", Type.TEXT, "The whole field, with ISO 2709's separators")
 
 
@@ -195,6 +197,9 @@ RECORDS = Table(
     Column("agency", Type.TEXT, "The agency whose number its 001 is"),
     Column("compared_in", Type.TEXT, "Its subject system, unless its heading is a name"),
     Column("gender", Gender, "A person's, since a phrase may depend on it"),
+    Column("scheme", Type.TEXT, "The subject system that it belongs to, and is not just fit for"),
+    Column("created", Type.TEXT, "The date on which it was entered, as YYYYMMDD or YYMMDD"),
+    Column("classes", Type.TEXTS, "Its class numbers, each after its classification and a blank"),
     Column("harvested_as", Type.TEXT, "The identifier in its OAI-PMH header", temporary=True),
 )
 MARC = Table(
@@ -211,6 +216,7 @@ HEADINGS = Table(
     *_as_a_heading(HeadingRole),
     _STRICT_KEY,
     Column("source_field", Type.TEXT, "The whole field, if it is the record's first heading"),
+    _CATALOGUED_IN,
 )
 LINKS = Table(
     "links",
@@ -250,6 +256,8 @@ LINKS = Table(
     Column("words", Type.TEXT, "That phrase or designator, folded"),
     Column("control", Type.TEXT, "Its `$5` or `$w`, as written"),
     Column("restriction", Type.TEXT, "What that says of its use and its display"),
+    _CATALOGUED_IN,
+    Column("properties", Type.TEXTS, "The URIs in its `$4`, or a 7XX's SKOS mapping property"),
     Column("lookups", Type.TEXTS, "The spellings to look for, the best first", temporary=True),
 )
 NOTES = Table(
@@ -279,6 +287,7 @@ MATCHES = Table(
     _NODE,
     Column("uri", Type.TEXT, "The URI"),
     Column("thing", Type.BOOLEAN, "Whether it names the thing, and not a record of it"),
+    Column("claimed", Type.BOOLEAN, "Whether it is in a 024, and may be the record's own"),
 )
 SUCCESSORS = Table(
     "successors",

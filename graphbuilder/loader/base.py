@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 from graphbuilder.graph.schema import CHUNK_BITS, Gender, HeadingRole, LinkRole
+from graphbuilder.loader.classes import ClassField
 from graphbuilder.loader.draft import Draft, FirstHeading, Identity, Pairs
 from graphbuilder.loader.fields import FieldReader, Interpretation
 from graphbuilder.loader.folding import fold, fold_all
@@ -21,6 +22,7 @@ from graphbuilder.loader.rows import (
     LinkRow,
     Location,
     MarcRow,
+    MatchRow,
     NoteRow,
     RecordRow,
     Role,
@@ -30,6 +32,7 @@ from graphbuilder.loader.unimarc.control import UnimarcControl
 from graphbuilder.marc.record import FIELD_END, Record, subfields
 from graphbuilder.vocabulary.headings import UNIMARC, kinds
 from graphbuilder.vocabulary.profiles import Profile
+from graphbuilder.vocabulary.publishing import uri_pattern
 
 Handler = Callable[[Draft, int, str, str], object]
 
@@ -48,6 +51,7 @@ class Loader(ABC):
     #: The role of a tag's first digit.
     blocks: dict[str, Role]
     notes: dict[str, Note]
+    classes: dict[str, ClassField]
     #: Subfields whose values decide what a field means.
     control_codes: str
     #: Keeps the identifiers of one kind of record from those of another.
@@ -101,6 +105,8 @@ class Loader(ABC):
     def handler(self, tag: str) -> Handler | None:
         if tag in self.notes:
             return self.add_note
+        if tag in self.classes:
+            return self.classes[tag].add
         role = self.blocks.get(tag[0]) if tag.isdigit() else None
         if role is None or tag in self.profile.not_links:
             return None
@@ -129,6 +135,7 @@ class Loader(ABC):
         identifier = identity.id or "_" + _digest(record)
         self._add_identifiers(draft, identifier)
         heading = draft.heading or self.headless(draft)
+        compared_in = identity.system and _subject_system(identity, heading)
         rows.marc.append(MarcRow(node, record.leader, run_together, body))
         rows.records.append(
             RecordRow(
@@ -147,17 +154,29 @@ class Loader(ABC):
                 filing=heading.filing,
                 system=identity.system,
                 language=identity.language,
-                uri=self.identifiers.own_uri(record),
+                uri=self._own_uri(draft),
                 updated=record.first("005"),
                 harvested_as=record.harvested_as,
                 agency=identity.agency,
                 gender=self.gender(record),
-                compared_in=identity.system and _subject_system(identity, heading),
+                compared_in=compared_in,
+                scheme=compared_in if identity.lends_names else identity.system,
+                created=identity.created,
+                classes=draft.classes,
                 source=location.source,
                 start=location.start,
                 length=location.length,
             )
         )
+
+    def _own_uri(self, draft: Draft) -> str | None:
+        own = None
+        for tag, uri in self.identifiers.own_uris(draft.record):
+            if tag == "024":  # which also lists other agencies' URIs, so the whole file decides
+                draft.rows.matches.append(MatchRow(draft.node, uri, thing=False, claimed=True))
+            if own is None and not uri_pattern("things", "pages", "hubs").fullmatch(uri):
+                own = uri
+        return own
 
     def _heading_first(self, tags: list[str], blocks: str) -> Iterable[tuple[int, str]]:
         """The fields in the order of reading: the kind of heading decides what the others mean."""
@@ -238,9 +257,12 @@ class Loader(ABC):
         text: str,
         identifiers: list[str],
         entity: str | None = None,
+        stated_property: str | None = None,
     ) -> None:
         """A link that has no control subfields to say more than its place in the record does."""
-        coding, link = _plain_codings(role, draft.record.tags[index], entity, relation)
+        coding, link = _plain_codings(
+            role, draft.record.tags[index], entity, relation, stated_property
+        )
         row = HeadingRow(draft.node, index, draft.positions[index], text, None, coding)
         self.add_link(draft, row, link, identifiers)
 
@@ -270,7 +292,10 @@ class Loader(ABC):
                 data=data,
             )
         )
-        self.check_identifiers(draft, heading.field, role)
+        # A field that makes several links has its faults only once.
+        earlier = links[-2].heading if len(links) > 1 else None
+        if earlier is None or earlier.field != heading.field or earlier.node != draft.node:
+            self.check_identifiers(draft, heading.field, role)
 
     def check_identifiers(self, draft: Draft, index: int, role: Role) -> None:
         """Report a link's malformed identifiers, where the dialect gives them a form."""
@@ -347,9 +372,10 @@ class Loader(ABC):
 
 @cache
 def _plain_codings(
-    role: LinkRole, tag: str, entity: str | None, relation: str
+    role: LinkRole, tag: str, entity: str | None, relation: str, stated_property: str | None
 ) -> tuple[FieldCoding, LinkCoding]:
-    link = LinkCoding([relation], [relation], one_way=role != LinkRole.ENTRY)
+    properties = [stated_property] if stated_property else None
+    link = LinkCoding([relation], [relation], role != LinkRole.ENTRY, properties=properties)
     return FieldCoding(role, tag, entity, relation=relation), link
 
 

@@ -11,6 +11,7 @@ from graphbuilder.loader.identifiers import web_uri
 from graphbuilder.loader.rows import FaultRow, MatchRow, Rows
 from graphbuilder.marc.record import Record, indicators, join_field, subfields
 from graphbuilder.marc.serialisations.notation import notation
+from graphbuilder.vocabulary.publishing import uri_pattern
 
 Pairs = list[tuple[str, str]]
 
@@ -30,6 +31,9 @@ class Identity:
     agency: str | None = None
     #: Whether it says that its heading may be used as a name, as a jurisdiction's may.
     is_name: bool = False
+    created: str | None = None
+    #: Whether `system` may only be one in which a name can serve as a subject.
+    lends_names: bool = False
 
 
 class FirstHeading(msgspec.Struct, frozen=True):
@@ -58,6 +62,7 @@ class Draft:
     heading: FirstHeading | None = None
     #: All that a field's meaning depends on beside the field: the defaults, and the record's kind.
     context: Hashable = None
+    classes: list[str] | None = None
 
     def add_faults(self, index: int, faults: Sequence[Fault]) -> None:
         tag, data = self.record.tags[index], self.record.fields[index]
@@ -83,4 +88,5 @@ class Draft:
 
     def add_match(self, uri: str | None, *, thing: bool = False) -> None:
         if uri and (uri := web_uri(uri)):
+            thing = thing or uri_pattern("things").fullmatch(uri) is not None
             self.rows.matches.append(MatchRow(self.node, uri, thing))

@@ -1,5 +1,6 @@
 """Reading a field as a heading. What does not depend on its text is worked out once and kept."""
 
+import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -11,14 +12,16 @@ from graphbuilder.loader.draft import Draft, Pairs
 from graphbuilder.loader.faults import Fault
 from graphbuilder.loader.headings import ALEPH_MARK, LOOK_ALIKES, Layout, Punctuator, punctuate
 from graphbuilder.loader.rows import FieldCoding, HeadingRow, LinkCoding, Role
+from graphbuilder.loader.scripts import main_script
 from graphbuilder.marc.record import NON_SORT_END, SUBFIELD, split_field, subfields
-from graphbuilder.vocabulary.codes import language_tag, script_of
+from graphbuilder.vocabulary.codes import language_subtag, language_tag
 from graphbuilder.vocabulary.headings import MARC21, kinds
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Profile
 
 _MOST_CACHED = 20_000
-_END_OF_LATIN = "\u0370"
+#: A MARC 21 field's language, as the GND's $9 or the provenance in $7 gives it.
+_STATED_LANGUAGE = re.compile("\x1f(?:9L:|7\\(dpeloe\\))([a-z]{3})\\b")
 
 
 class Interpretation(NamedTuple):
@@ -27,7 +30,7 @@ class Interpretation(NamedTuple):
     coding: FieldCoding
     link: LinkCoding
     faults: Sequence[Fault] = ()
-    #: When no subfield gave the script: the heading's own language and the cataloguing language.
+    #: When the letters decide the script: the heading's own language and that of cataloguing.
     languages: tuple[str | None, str | None] | None = None
 
 
@@ -41,6 +44,7 @@ class FieldPlan:
     control_values: Callable[[list[str]], Hashable]
     #: Subfields that remark on a link, such as the years of a membership.
     remark_codes: set[str]
+    may_state_language: bool
     interpretations: dict[Hashable, Interpretation] = field(default_factory=dict)
 
 
@@ -88,8 +92,10 @@ class FieldReader:
             known = self._new_interpretation(role, tag, data, layout, draft)
             plan.interpretations[situation] = known
         coding = known.coding
-        if text > _END_OF_LATIN and known.languages and (script := script_of(text[0])):
-            coding = _in_script(coding, known.languages, script)
+        if plan.may_state_language and (own := stated_language(data)):
+            coding = in_script(coding, (own, None), main_script(text) or "Latn")
+        elif not text.isascii() and known.languages and (script := main_script(text)):
+            coding = in_script(coding, known.languages, script)
         if known.faults:
             draft.add_faults(index, known.faults)
         subfielded = SUBFIELD.join([parts[n] for n, _ in layout.steps]) if self._by_naco else None
@@ -107,7 +113,9 @@ class FieldReader:
         control = self._control_codes + pattern.phrase
         places = [2 * n + 2 for n, code in enumerate(codes) if code and code in control]
         remarks = {"9", *pattern.omit} & set(codes) - {self._local_link}
-        plan = FieldPlan(layout, kinds()[layout.kind].entity, itemgetter(0, *places), remarks)
+        may_state_language = self._by_naco and not {"7", "9"}.isdisjoint(codes)
+        entity = kinds()[layout.kind].entity
+        plan = FieldPlan(layout, entity, itemgetter(0, *places), remarks, may_state_language)
         self._plans[name] = plan
         return plan
 
@@ -132,8 +140,12 @@ class FieldReader:
                 yield Fault(FaultKind.INVALID_CODE, message)
 
 
+def stated_language(data: str) -> str | None:
+    return language_subtag(found[1]) if (found := _STATED_LANGUAGE.search(data)) else None
+
+
 @lru_cache(maxsize=1024)
-def _in_script(
+def in_script(
     coding: FieldCoding, languages: tuple[str | None, str | None], script: str
 ) -> FieldCoding:
     return coding._replace(language=language_tag(*languages, script))

@@ -1,10 +1,12 @@
 """The many spellings of a record's identifier, and the URIs that they stand for."""
 
 import re
+from functools import cache, lru_cache
 from urllib.parse import quote
 
 from graphbuilder.marc.record import SUBFIELD, Record, subfield
 from graphbuilder.vocabulary.profiles import PLACE, IdentifierForm, Profile
+from graphbuilder.vocabulary.publishing import publishing
 
 #: Sets a catalogue's numbers apart from the authority file's.
 RESOURCE_PREFIX = "bib:"
@@ -12,13 +14,6 @@ _NOID_DIGITS = "0123456789bcdfghjkmnpqrstvwxz"
 _WEB_ADDRESS = re.compile(r"(https?://[\w.-]+(?::\d+)?)([/?#].*)?", re.ASCII | re.DOTALL)
 _SCHEME = re.compile(r"\([^)]*\)|https?://[^/]*|[A-Za-z]+")
 _PLAIN_URI = re.compile(r"https?://[\w.-]+/[\w./:-]*", re.ASCII)
-#: Standard identifiers whose URI is a fixed start and the identifier itself.
-_REGISTRIES = {
-    "isni": "https://isni.org/isni/",
-    "orcid": "https://orcid.org/",
-    "viaf": "http://viaf.org/viaf/",
-    "wikidata": "http://www.wikidata.org/entity/",
-}
 
 
 class Place:
@@ -69,13 +64,15 @@ class Identifiers:
             found += place.values(record)
         return found
 
-    def own_uri(self, record: Record) -> str | None:
+    def own_uris(self, record: Record) -> list[tuple[str, str]]:
+        """The URIs that stand where a record's own would, each after its tag."""
+        found = []
         for place in self._record_uri:
             if place.tag in record.tags:
                 for value in place.values(record):
-                    if uri := web_uri(value):
-                        return uri
-        return None
+                    if uri := agency_uri(value.strip()):
+                        found.append((place.tag, uri))
+        return found
 
     def _form_of(self, bare: str) -> tuple[re.Match[str], IdentifierForm] | None:
         if not (self._forms and self._any_form.fullmatch(bare)):
@@ -96,8 +93,8 @@ class Identifiers:
         """The URI of the record that an identifier names, when that can be known."""
         text = _bare(identifier)
         if text.startswith("http"):
-            return web_uri(text)
-        return self.spellings(text).get("uri")
+            return agency_uri(text)
+        return self.spellings(text).get("uri") or (agency_uri(text) if text[:1] == "(" else None)
 
     def spellings(self, identifier: str) -> dict[str, str]:
         """Other ways to write an identifier, each with a name that holds across records."""
@@ -121,6 +118,7 @@ def _bare(identifier: str) -> str:
     return identifier.replace(" ", "").removeprefix("(uri)")
 
 
+@lru_cache(maxsize=1 << 14)
 def ark_check(name: str) -> str:
     """The NOID check character that ends a BnF ARK: `cb13876673` gives `q`."""
     total = sum(place * max(0, _NOID_DIGITS.find(char)) for place, char in enumerate(name, 1))
@@ -138,10 +136,27 @@ def web_uri(text: str) -> str | None:
     return found[1] + "#".join(quote(p, safe="/:?@!$&'()*+,;=%") for p in rest.split("#", 1))
 
 
+@cache
+def _agency_forms() -> tuple[re.Pattern[str], list[str]]:
+    """One pattern for all the forms. Each has one group, whose number tells which fitted."""
+    patterns, uris = zip(*publishing()["forms"], strict=True)
+    return re.compile("|".join(patterns)), list(uris)
+
+
+def agency_uri(text: str) -> str | None:
+    """An address or an `(agency)number` as a URI, in the agency's one form if that is known."""
+    pattern, uris = _agency_forms()
+    found = pattern.fullmatch(text)
+    if found is None or found.lastindex is None:
+        return web_uri(text)
+    number, uri = found[found.lastindex], uris[found.lastindex - 1]
+    return uri.format(number, ark_check=ark_check("cb" + number) if "ark_check" in uri else "")
+
+
 def standard_uri(data: str, source: str | None = None) -> str | None:
     """The URI for a field that holds a standard identifier in $a and its source in $2."""
-    value = subfield(data, "a") or ""
+    value = (subfield(data, "a") or "").strip()
     if value.startswith("http"):
-        return web_uri(value)
-    start = _REGISTRIES.get(source or (subfield(data, "2") or "").lower())
-    return web_uri(start + value.replace(" ", "")) if start and value else None
+        return agency_uri(value)
+    source = source or (subfield(data, "2") or "").strip().lower()
+    return agency_uri(f"({source}){value.replace(' ', '')}")

@@ -53,6 +53,7 @@ class FieldCoding(NamedTuple):
     caption: str | None = None
     display: Display = Display.SHOWN
     institution: str | None = None
+    catalogued_in: str | None = None
 
 
 class LinkCoding(NamedTuple):
@@ -68,6 +69,7 @@ class LinkCoding(NamedTuple):
     words: str = ""
     control: str = ""
     restriction: str = ""
+    properties: Sequence[str] | None = None
 
 
 class RecordRow(_Row):
@@ -92,6 +94,9 @@ class RecordRow(_Row):
     agency: str | None
     compared_in: str | None
     gender: schema.Gender | None
+    scheme: str | None
+    created: str | None
+    classes: list[str] | None
     source: int
     start: int
     length: int
@@ -151,6 +156,7 @@ class MatchRow(_Row):
     node: int
     uri: str
     thing: bool
+    claimed: bool = False
 
 
 class FaultRow(_Row):

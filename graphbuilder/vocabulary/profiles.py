@@ -11,6 +11,7 @@ from graphbuilder.errors import ConfigurationError
 from graphbuilder.vocabulary.forms import LinkForm, read_link_form
 from graphbuilder.vocabulary.headings import DIALECT_NAMES, MARC21, UNIMARC, TagPattern
 from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.publishing import SchemeDescription
 from graphbuilder.vocabulary.relations import RelationTable, standard_relations
 from graphbuilder.vocabulary.tables import (
     HERE,
@@ -28,7 +29,7 @@ BUILT_IN = (
 #: A system that holds either dialect is named once for both.
 _OTHER_DIALECT = {"koha": "koha-marc21"}
 PLAIN = {UNIMARC: "ifla", MARC21: "marc21"}
-#: The keys that decide how links are judged, and not how records are read.
+#: The keys that decide how links are judged and published, and not how records are read.
 _POLICY = (
     "inverses",
     "one_way",
@@ -40,7 +41,10 @@ _POLICY = (
     "answers",
     "answered",
     "form",
+    "scheme",
+    "schemes",
 )
+_LANGUAGE_TAG = r"[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*"
 #: A tag, a subfield code, and a pattern that the whole field must hold: `035a \$9sudoc`.
 PLACE = re.compile(r"(\w{3})(\w?)(?: (.+))?")
 
@@ -100,6 +104,15 @@ class Profile:
     answered: dict[str, bool] = field(default_factory=dict)
     form: dict[str, Any] = field(default_factory=dict)
 
+    scheme: dict[str, Any] = field(default_factory=dict)
+    schemes: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def description(self, system: str | None) -> SchemeDescription:
+        """What is said of one scheme. A subject system takes all but its words from the file's."""
+        words = ("title", "description") if system else ()
+        common = {key: value for key, value in self.scheme.items() if key not in words}
+        return SchemeDescription(**common | self.schemes.get(system or "", {}))
+
     @cached_property
     def link_form(self) -> LinkForm:
         return read_link_form(self.form, f"profile {self.name}: form")
@@ -149,7 +162,9 @@ class Profile:
         if self.name not in BUILT_IN:
             return self
         conventions = {key: getattr(self, key) for key in _POLICY if key != "usual_answers"}
-        return replace(built_in_profile(self.name), **conventions)
+        today = built_in_profile(self.name)
+        conventions["scheme"] = self.scheme or today.scheme
+        return replace(today, **conventions)
 
     def with_policy_of(self, other: "Profile", where: str) -> "Profile":
         """This profile with another's conventions, for records that have been read already."""
@@ -204,12 +219,19 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
         make_row(TagPattern, {"kind": "other", **row}, f"{where}: punctuation.{digits}")
     places = [*profile.aliases, *profile.former, *profile.record_uri]
     places += [place for signature in profile.signatures for place in signature]
+    languages = []
+    for row in (profile.scheme, *profile.schemes.values()):
+        described = make_row(SchemeDescription, row, f"{where}: scheme")
+        languages += filter(None, [described.language])
+        for texts in (described.title, described.description):
+            languages += texts if isinstance(texts, dict) else []
     code = r"[02-6]\w" if profile.dialect == UNIMARC else r"\w"
     for values, shape, example in (
         (places, PLACE.pattern, "035a"),
         (profile.one_way_tags, r"\d{3}>\d{3}", "200>550"),
         (profile.codes, code, "0r" if profile.dialect == UNIMARC else "u"),
         (profile.punctuation, r"\d\d|other", "00"),
+        (languages, _LANGUAGE_TAG, "en"),
         (profile.not_links, r"\d{3}", "548"),
     ):
         for value in values:

@@ -5,12 +5,13 @@ from functools import lru_cache
 
 from graphbuilder.graph.schema import Display, HeadingRole, LinkRole, NoteType, RecordType
 from graphbuilder.loader.base import Handler, Loader
+from graphbuilder.loader.classes import ClassField
 from graphbuilder.loader.draft import Draft, Identity, Pairs
 from graphbuilder.loader.faults import Fault
-from graphbuilder.loader.fields import Interpretation
+from graphbuilder.loader.fields import Interpretation, in_script, stated_language
 from graphbuilder.loader.folding import fold
 from graphbuilder.loader.headings import printable
-from graphbuilder.loader.identifiers import scheme_of, standard_uri, web_uri
+from graphbuilder.loader.identifiers import agency_uri, scheme_of, standard_uri, web_uri
 from graphbuilder.loader.marc21.control import (
     Marc21Control,
     identifier_faults,
@@ -18,12 +19,15 @@ from graphbuilder.loader.marc21.control import (
     read_linkage,
 )
 from graphbuilder.loader.marc21.linkage import display_order, linkage_faults
+from graphbuilder.loader.marc21.mappings import read_mapping
 from graphbuilder.loader.notes import Note
 from graphbuilder.loader.rows import FieldCoding, LinkCoding, Role
+from graphbuilder.loader.scripts import main_script
 from graphbuilder.marc.record import Record, join_field, subfield, subfields
 from graphbuilder.vocabulary.codes import language_subtag, language_tag
 from graphbuilder.vocabulary.headings import kinds
 from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.namespaces import NAMESPACES
 from graphbuilder.vocabulary.rda import find_relationship
 
 _TYPES = {
@@ -68,12 +72,21 @@ class Marc21Loader(Loader):
         "678": Note(NoteType.NOTE),
         "680": Note(NoteType.SCOPE),
         "682": Note(NoteType.DELETION, "a"),
+        "788": Note(NoteType.NOTE),
+    }
+    classes = {
+        "053": ClassField("lcc"),
+        "065": ClassField(),
+        "080": ClassField("udc", end=""),
+        "083": ClassField("ddc", table="z"),
+        "084": ClassField(end=""),
     }
     control_codes = "eiw2456"
     own_number_places = ("003",)
 
     def handler(self, tag: str) -> Handler | None:
-        if tag[:2] == "78":  # the heading's form as a subdivision, which is no other name for it
+        # The heading's form as a subdivision is no other name for it.
+        if tag[:2] == "78" and tag not in self.notes:
             return None
         special = {"024": self._add_match, "682": self._add_successors, "880": self._add_script}
         return special.get(tag) or super().handler(tag)
@@ -92,12 +105,15 @@ class Marc21Loader(Loader):
         return Identity(
             printable(identifier or "").strip() or None,
             kind,
-            record.leader[5] in "dsxo",
+            # The GND's redirects name their successor, and may keep the status of a live record.
+            record.leader[5] in "dsxo" or "\x1f0" in (record.first("682") or ""),
             system if self.profile.subject_system else None,
             language,
             language,
             self.agency(record),
             is_name=fixed[14:15] == "a",
+            created=fixed[:6] or None,
+            lends_names=fixed[11:12] in _THESAURI and fixed[14:15] != "b",
         )
 
     def agency(self, record: Record) -> str | None:
@@ -162,7 +178,7 @@ class Marc21Loader(Loader):
                 role,
                 tag,
                 None,
-                language_tag(*languages, script),
+                language_tag(*languages, script or "Latn"),
                 relations[-1],
                 designator and printable(designator),
                 phrase=words if code == "i" else None,
@@ -170,6 +186,7 @@ class Marc21Loader(Loader):
                 if control.tracing.restriction == "h"
                 else _DISPLAY.get(control.tracing.display or "", Display.SHOWN),
                 institution=printable(", ".join(control.institutions)) or None,
+                catalogued_in=draft.identity.language,
             ),
             LinkCoding(
                 coded,
@@ -180,6 +197,7 @@ class Marc21Loader(Loader):
                 words=fold(words or " ".join(control.relationships)),
                 control=written,
                 restriction=re.sub("[|# ]", "n", written[1:4]).rstrip("n"),
+                properties=list(filter(None, map(web_uri, control.relationships))) or None,
             ),
             faults,
             languages if script in (None, "Zyyy") else None,
@@ -218,7 +236,7 @@ class Marc21Loader(Loader):
         return found
 
     def thing_uri(self, data: str) -> str | None:
-        return web_uri(subfield(data, "1") or "") if "\x1f1" in data else None
+        return agency_uri((subfield(data, "1") or "").strip()) if "\x1f1" in data else None
 
     def institution(self, data: str) -> str | None:
         return printable(subfield(data, "5") or "") or None if "\x1f5" in data else None
@@ -233,6 +251,37 @@ class Marc21Loader(Loader):
         super().add_authorized(draft, index, tag, data)
         if "\x1f0" in data or "\x1f1" in data:
             self._add_uris(draft, index, data)
+
+    def add_parallel(self, draft: Draft, index: int, tag: str, data: str) -> None:
+        """A 7XX maps the record to each of its $0, and is a form of its heading if equivalent."""
+        pairs = subfields(data)
+        mapping = read_mapping(data[1:2], pairs)
+        _, _, row = self._read(draft, index, tag, data, HeadingRole.PARALLEL)
+        if row.text and mapping.relation == "equivalent":
+            if language := stated_language(data) or mapping.thesaurus.language:
+                script = main_script(row.text) or "Latn"
+                row.coding = in_script(row.coding, (language, None), script)
+            if row.coding.display != mapping.display:
+                row.coding = row.coding._replace(display=mapping.display)
+            draft.rows.headings.append(row)
+        things = [value for code, value in pairs if code == "1"]
+        for thing in things if mapping.is_same_thing else ():
+            draft.add_match(self.identifiers.uri(thing), thing=True)
+        records = self._mapped_records(pairs, mapping.thesaurus.agency)
+        role, match = LinkRole.EQUIVALENT, NAMESPACES["skos"] + mapping.match
+        for identifiers in records or ([[]] if things and not mapping.is_same_thing else []):
+            self.add_plain_link(
+                draft, index, role, mapping.relation, row.text, identifiers, stated_property=match
+            )
+
+    def _mapped_records(self, pairs: Pairs, agency: str) -> list[list[str]]:
+        """A 7XX's identifiers, by the record that they name."""
+        by_uri: dict[str | None, list[str]] = {}
+        for identifier in self.targets(pairs, LinkRole.EQUIVALENT):
+            is_bare = agency and not identifier.startswith(("(", "http"))
+            spellings = [identifier, f"({agency}){identifier}"] if is_bare else [identifier]
+            by_uri.setdefault(self.identifiers.uri(spellings[-1]), []).extend(spellings)
+        return list(by_uri.values())
 
     def _add_match(self, draft: Draft, index: int, tag: str, data: str) -> None:
         draft.add_match(standard_uri(data))

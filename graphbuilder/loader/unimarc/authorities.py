@@ -5,6 +5,7 @@ from itertools import takewhile
 
 from graphbuilder.graph.schema import Display, Gender, HeadingRole, LinkRole, NoteType, RecordType
 from graphbuilder.loader.base import Handler, Loader
+from graphbuilder.loader.classes import ClassField
 from graphbuilder.loader.draft import Draft, Identity, Pairs
 from graphbuilder.loader.faults import Fault
 from graphbuilder.loader.fields import Interpretation
@@ -22,6 +23,7 @@ from graphbuilder.loader.unimarc.control import (
 from graphbuilder.marc.record import Record, join_field, subfield, subfields
 from graphbuilder.vocabulary.codes import code_list, language_subtag, language_tag
 from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.publishing import find_thesaurus
 
 _TYPES = {"y": RecordType.REFERENCE, "z": RecordType.EXPLANATORY}
 #: The relation that a 5X1 or 5X2 states by its tag alone.
@@ -50,6 +52,18 @@ def _language(coded: str) -> str | None:
     return language_subtag(_defaults(coded).language)
 
 
+def _parallel_languages(
+    control: UnimarcControl, pairs: Pairs, identity: Identity
+) -> tuple[str | None, str | None]:
+    """A 7XX is the heading of another language's catalogue, or else one in another language."""
+    if not any(code == "8" for code, _ in pairs):
+        return find_thesaurus(control.source).language, None
+    catalogued_in = language_subtag(control.cataloguing_language)
+    if catalogued_in != identity.language:
+        return catalogued_in, None
+    return language_subtag(control.language), catalogued_in
+
+
 class UnimarcLoader(Loader):
     blocks = {
         "2": HeadingRole.AUTHORIZED,
@@ -63,6 +77,12 @@ class UnimarcLoader(Loader):
         "310": Note(NoteType.SEE, "b"),
         "320": Note(NoteType.EXPLANATION),
         "330": Note(NoteType.SCOPE),
+    }
+    classes = {
+        "675": ClassField("udc"),
+        "676": ClassField("ddc"),
+        "680": ClassField("lcc"),
+        "686": ClassField(),
     }
     control_codes = "0245678"
     own_number_places = ("001",)
@@ -78,7 +98,8 @@ class UnimarcLoader(Loader):
         return special.get(tag) or super().handler(tag)
 
     def identify(self, record: Record) -> Identity:
-        coded = (subfield(record.first("100"), "a") or "")[8:]
+        general = subfield(record.first("100"), "a") or ""
+        coded = general[8:]
         system = subfield(record.first("152"), "b") if self.profile.subject_system else None
         leader = record.leader
         kind = _TYPES.get(leader[6], RecordType.AUTHORITY)
@@ -91,6 +112,7 @@ class UnimarcLoader(Loader):
             system and system.strip().lower(),
             _language(coded),
             coded,
+            created=general[:8] or None,
         )
 
     def own_identifiers(self, record: Record) -> list[tuple[str, str]]:
@@ -103,11 +125,13 @@ class UnimarcLoader(Loader):
         self, role: Role, tag: str, kind: str, pairs: Pairs, draft: Draft
     ) -> Interpretation:
         control = self.control(tag, pairs, draft.identity)
-        languages = language_subtag(control.language), language_subtag(control.cataloguing_language)
-        stated = any(code == "7" for code, _ in pairs)
-        script = code_list("unimarc_scripts").get(control.script.code or "") if stated else None
-        if not stated and languages[0] and control.script.code == "ba":
-            script = "Latn"  # unless the text itself shows another script
+        catalogued_in = language_subtag(control.cataloguing_language)
+        languages = language_subtag(control.language), catalogued_in
+        if role == HeadingRole.PARALLEL:
+            languages = _parallel_languages(control, pairs, draft.identity)
+        script = "Latn"  # unless $7 or the text itself shows another
+        if any(code == "7" for code, _ in pairs):
+            script = code_list("unimarc_scripts").get(control.script.code or "", script)
         codes = [
             code for code in control.relationships if role == LinkRole.TRACING or not code.position
         ]
@@ -140,6 +164,7 @@ class UnimarcLoader(Loader):
                 phrase=phrase if to_record else None,
                 caption=self._relationship_phrase(tag, pairs) or (None if to_record else phrase),
                 display=Display.NOTED if control.suppressed else Display.SHOWN,
+                catalogued_in=catalogued_in,
             ),
             LinkCoding(
                 coded,
@@ -153,7 +178,7 @@ class UnimarcLoader(Loader):
                 restriction="0" if control.suppressed else "",
             ),
             control.faults,
-            None if stated else languages,
+            languages if script == "Latn" else None,
         )
 
     def wording(self, tag: str, pairs: Pairs) -> Pairs:

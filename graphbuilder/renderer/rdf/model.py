@@ -10,6 +10,7 @@ from graphbuilder.renderer.rdf.statements import (
     View,
     name,
     text,
+    typed,
     uri,
 )
 
@@ -37,20 +38,25 @@ VARIANT = Column("variant")
 STATEMENT = Column("statement")
 TEXT = Column("text")
 LANGUAGE = Column("language")
+SCHEME = Column("scheme")
+DATE = Term("xsd:date")
 
 STATED: dict[Model, dict[View, list[Statement]]] = {
     Model.SKOS: {
         View.AUTHORITIES: [
             (CONCEPT, TYPE, name(Term("skos:Concept"))),
-            (CONCEPT, Term("skos:inScheme"), uri(Column("scheme"))),
+            (CONCEPT, Term("skos:inScheme"), uri(SCHEME)),
+            (CONCEPT, Term("dcterms:created"), typed(Column("created"), DATE)),
+            (CONCEPT, Term("dcterms:modified"), typed(Column("modified"), DATE)),
         ],
         View.NUMBERED_AUTHORITIES: [(CONCEPT, Term("dcterms:identifier"), text(Column("id")))],
-        View.AUTHORITIES_WITH_SHARED_URI: [
-            (CONCEPT, Term("skos:exactMatch"), uri(Column("claimed")))
-        ],
+        View.NOTATIONS: [(CONCEPT, Term("skos:notation"), typed(TEXT, Column("datatype")))],
+        View.TOP_CONCEPTS: [(CONCEPT, Term("skos:topConceptOf"), uri(SCHEME))],
+        View.SCHEME_TOPS: [(SCHEME, Term("skos:hasTopConcept"), uri(CONCEPT))],
         View.DELETED_AUTHORITIES: [(CONCEPT, Term("owl:deprecated"), TRUE)],
         View.PREFERRED: [(CONCEPT, Term("skos:prefLabel"), text(TEXT, LANGUAGE))],
         View.ALTERNATIVES: [(CONCEPT, Term("skos:altLabel"), text(TEXT, LANGUAGE))],
+        View.HIDDEN: [(CONCEPT, Term("skos:hiddenLabel"), text(TEXT, LANGUAGE))],
         View.AUTHORITY_NOTES: [(CONCEPT, Column("property"), text(TEXT, LANGUAGE))],
         View.TRACINGS: [(CONCEPT, Column("plain"), uri(TRACED))],
         View.UNKNOWN_TARGETS: [
@@ -58,6 +64,7 @@ STATED: dict[Model, dict[View, list[Statement]]] = {
             (TRACED, Term("dcterms:identifier"), text(Column("identifier"))),
         ],
         View.MATCHING_CONCEPTS: [(CONCEPT, Term("skos:exactMatch"), uri(Column("uri")))],
+        View.PAGES: [(CONCEPT, Term("rdfs:seeAlso"), uri(Column("uri")))],
         View.HEIRS: [(CONCEPT, Term("dcterms:isReplacedBy"), uri(Column("heir")))],
     },
     Model.MADS: {
@@ -93,8 +100,8 @@ STATED: dict[Model, dict[View, list[Statement]]] = {
             (Column("own_thing"), Term("owl:sameAs"), uri(Column("uri"))),
         ],
         View.BETWEEN_THINGS: [(THING, Column("property"), uri(TRACED_THING))],
-        View.OUTSIDE_THINGS: [(TRACED, Term("foaf:focus"), uri(TRACED_THING))],
-        View.TARGETS_WITH_THINGS: [(TRACED, Term("foaf:focus"), uri(Column("thing_uri")))],
+        View.STATED_PROPERTIES: [(Column("here"), Column("property"), uri(Column("there")))],
+        View.FOCI: [(TRACED, Term("foaf:focus"), uri(THING))],
         View.ROLES: [(THING, Column("relator"), uri(TRACED_THING))],
         View.TYPED_VARIANTS: [
             (CONCEPT, Column("variant_property"), uri(VARIANT)),
@@ -113,17 +120,15 @@ STATED: dict[Model, dict[View, list[Statement]]] = {
 #: The inverse of each link.
 INFERRED: dict[Model, dict[View, list[Statement]]] = {
     Model.SKOS: {
-        View.BROADER_TRACINGS: [(TRACED, Term("skos:narrower"), uri(CONCEPT))],
-        View.NARROWER_TRACINGS: [(TRACED, Term("skos:broader"), uri(CONCEPT))],
-        View.SYMMETRIC_TRACINGS: [(TRACED, Column("plain"), uri(CONCEPT))],
+        View.ANSWERS: [(TRACED, Column("inverse"), uri(CONCEPT))],
     },
     Model.MADS: {
-        View.BETWEEN_HEADINGS: [
+        View.HEADING_ANSWERS: [
             (TRACED, Column("inverse"), uri(CONCEPT)),
             (TRACED, Column("mads_inverse"), uri(CONCEPT)),
         ],
     },
     Model.FULL: {
-        View.BETWEEN_THINGS: [(TRACED_THING, Column("inverse"), uri(THING))],
+        View.THING_ANSWERS: [(TRACED_THING, Column("inverse"), uri(THING))],
     },
 }

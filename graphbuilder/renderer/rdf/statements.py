@@ -17,7 +17,11 @@ class View(StrEnum):
     TRACINGS = auto()
     ROLES = auto()
     NUMBERED_AUTHORITIES = auto()
-    AUTHORITIES_WITH_SHARED_URI = auto()
+    NOTATIONS = auto()
+    TOP_CONCEPTS = auto()
+    SCHEME_TOPS = auto()
+    HIDDEN = auto()
+    PAGES = auto()
     LIVE_AUTHORITIES = auto()
     DELETED_AUTHORITIES = auto()
     THINGS = auto()
@@ -29,14 +33,14 @@ class View(StrEnum):
     MATCHING_CONCEPTS = auto()
     MATCHING_THINGS = auto()
     UNKNOWN_TARGETS = auto()
-    TARGETS_WITH_THINGS = auto()
     WORDED_TRACINGS = auto()
-    BROADER_TRACINGS = auto()
-    NARROWER_TRACINGS = auto()
-    SYMMETRIC_TRACINGS = auto()
+    STATED_PROPERTIES = auto()
+    ANSWERS = auto()
+    HEADING_ANSWERS = auto()
+    THING_ANSWERS = auto()
     BETWEEN_HEADINGS = auto()
     BETWEEN_THINGS = auto()
-    OUTSIDE_THINGS = auto()
+    FOCI = auto()
 
 
 class ObjectKind(StrEnum):
@@ -45,6 +49,8 @@ class ObjectKind(StrEnum):
     #: A prefixed name, such as `skos:Concept`.
     NAME = auto()
     BOOLEAN = auto()
+    #: A literal that has a datatype, as a prefixed name, in place of a language.
+    TYPED = auto()
 
 
 @dataclass(frozen=True)
@@ -77,8 +83,8 @@ class Object:
     language: Column | Term = NO_LANGUAGE
 
 
-def uri(column: Column) -> Object:
-    return Object(ObjectKind.URI, column)
+def uri(value: Column | Term) -> Object:
+    return Object(ObjectKind.URI, value)
 
 
 def name(value: Column | Term) -> Object:
@@ -87,6 +93,10 @@ def name(value: Column | Term) -> Object:
 
 def text(value: Column | Term, language: Column | Term = NO_LANGUAGE) -> Object:
     return Object(ObjectKind.TEXT, value, language)
+
+
+def typed(value: Column | Term, datatype: Column | Term) -> Object:
+    return Object(ObjectKind.TYPED, value, datatype)
 
 
 TRUE = Object(ObjectKind.BOOLEAN, Term("true"))

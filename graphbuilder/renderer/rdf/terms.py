@@ -8,18 +8,24 @@ from graphbuilder.renderer.rdf.statements import Statement, Term, name, text
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.namespaces import NAMESPACES
 from graphbuilder.vocabulary.phrases import built_in_wordings
+from graphbuilder.vocabulary.publishing import uri_pattern
 from graphbuilder.vocabulary.relations import Relation
 
 #: example.org is reserved for examples, so it names nobody's records.
 PLACEHOLDER = "https://example.org/authorities/"
 _OWN = "rel"
+_VOID = {"void": "http://rdfs.org/ns/void#"}
+#: Prefixes that are declared only when a record uses them.
+_USUAL = {f"rda{entity}": f"http://rdaregistry.info/Elements/{entity}/" for entity in "awem"}
+#: A URI that every syntax can write as a property.
+_PROPERTY = re.compile(r"https?://.*[/#][A-Za-z_][\w-]*", re.ASCII)
 _BASE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:(?:[\w.~:/?@!$&'()*+,;=-]|%[0-9A-Fa-f]{2})+#?")
 
 
 def checked_base(base_uri: str | None) -> str:
     if base_uri is None:
         return PLACEHOLDER
-    if not _BASE.fullmatch(base_uri) or base_uri.partition(":")[0] in (*NAMESPACES, _OWN):
+    if not _BASE.fullmatch(base_uri) or base_uri.partition(":")[0] in (*NAMESPACES, *_VOID, _OWN):
         raise ConfigurationError(
             Message("settings.bad-base-uri", uri=base_uri, example=PLACEHOLDER)
         )
@@ -30,7 +36,7 @@ class Terms:
     def __init__(self, relations: Mapping[str, Relation], base: str) -> None:
         self._relations = relations
         # An escaped identifier has no slash, so these can be no record's URI.
-        self.prefixes = NAMESPACES | {_OWN: f"{base}vocabulary/"}
+        self.prefixes = NAMESPACES | _VOID | {_OWN: f"{base}vocabulary/"}
         for relation in relations.values():
             self._prefixed(relation.rdf)
             self._prefixed(relation.rdf_parent)
@@ -40,13 +46,26 @@ class Terms:
         found = re.fullmatch(r"(https?://.*[/#])(.+)", term)
         if found is None:
             return term
-        known = {namespace: prefix for prefix, namespace in self.prefixes.items()}
+        known = {namespace: prefix for prefix, namespace in (_USUAL | self.prefixes).items()}
         prefix = known.get(found[1], f"ns{len(self.prefixes)}")
         self.prefixes[prefix] = found[1]
         return f"{prefix}:{found[2]}"
 
     def link_property(self, relation: Relation) -> str:
         return self._prefixed(relation.rdf) or f"{_OWN}:{_camel_case(relation.name)}"
+
+    def stated_property(self, written: str) -> str | None:
+        """The property for a URI in $4, if it can lead to a heading or a thing."""
+        # RDA has each property in a form for literals too.
+        written = re.sub(r"(rdaregistry\.info/Elements/\w/)datatype/", r"\1", written)
+        for namespace in NAMESPACES.values():
+            start = namespace.partition(":")[2]
+            written = re.sub(f"^https?:{re.escape(start)}", namespace, written)
+        if _PROPERTY.fullmatch(written) and not uri_pattern("literal_properties").fullmatch(
+            written
+        ):
+            return self._prefixed(written)
+        return None
 
     def variant_property(self, relation: Relation) -> str | None:
         """The property that says what kind of variant a form is."""

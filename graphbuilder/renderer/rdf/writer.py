@@ -7,24 +7,20 @@ from functools import partial
 from typing import IO
 
 from graphbuilder.graph.database import Scope
-from graphbuilder.graph.settings import Settings
-from graphbuilder.graph.sql import ALL_NODES, Nodes, literal, read_sql
+from graphbuilder.graph.sql import ALL_NODES, Nodes, read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
-from graphbuilder.renderer.rdf.model import INFERRED, STATED, TYPE, Model
-from graphbuilder.renderer.rdf.statements import ObjectKind, Statement, Term, as_columns, name, text
+from graphbuilder.renderer.rdf.model import INFERRED, STATED, Model
+from graphbuilder.renderer.rdf.schemes import describe_dataset, describe_notations, describe_schemes
+from graphbuilder.renderer.rdf.statements import Statement, as_columns
 from graphbuilder.renderer.rdf.syntaxes import Syntax
+from graphbuilder.renderer.rdf.tables import TABLES, make_tables
 from graphbuilder.renderer.rdf.terms import Terms, checked_base
-from graphbuilder.vocabulary.codes import code_list
-from graphbuilder.vocabulary.headings import kinds
+from graphbuilder.resolver.views import MISFITS
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.tables import require_known
 
 _BYTES_PER_FIELD = 8_000
-_MADS = {"broader": "madsrdf:hasBroaderAuthority", "narrower": "madsrdf:hasNarrowerAuthority"}
-#: The relations whose $4 says what the agent did.
-_REFINED = ("creator", "contributor", "related-agent")
-_TABLES = ("kinds", "properties", "relators", "shared_uris", "all_concepts", "targets", "all_heirs")
 _VIEWS, _SUBJECTS = read_sql(__file__, "views"), read_sql(__file__, "subjects")
 
 
@@ -44,52 +40,12 @@ def open_linked_data(store: Store, options: RdfOptions) -> Iterator["LinkedData"
     terms = Terms(store.settings.relations, base)
     step = Step(
         name="linked-data",
-        makes=_TABLES,
-        work=partial(_define_tables, terms, base),
+        needs=(MISFITS,),
+        makes=TABLES,
+        work=partial(make_tables, terms, base, options.infer),
     )
     with store.steps.temporary(step) as scope:
         yield LinkedData(store, scope, terms, Model(options.model), infer=options.infer)
-
-
-def _define_tables(terms: Terms, base: str, scope: Scope, settings: Settings) -> None:
-    scope.define(
-        "kinds",
-        "kind TEXT, heading_class TEXT, thing_class TEXT",
-        ((key, kind.heading or None, kind.thing or None) for key, kind in kinds().items()),
-    )
-    scope.define(
-        "properties",
-        "relation TEXT, of_headings BOOL, property TEXT, inverse TEXT, mads TEXT,"
-        " mads_inverse TEXT, variant_property TEXT, refined BOOL",
-        (
-            (
-                relation.name,
-                relation.about == "heading",
-                terms.link_property(relation),
-                inverse and terms.link_property(inverse),
-                _MADS.get(relation.name),
-                inverse and _MADS.get(inverse.name),
-                terms.variant_property(relation),
-                relation.name in _REFINED,
-            )
-            for relation in settings.relations.values()
-            for inverse in [terms.inverse(relation)]
-        ),
-    )
-    relators = ((code, f"rdau:{number}") for code, number in code_list("relators").items())
-    scope.define("relators", "code TEXT, relator TEXT", relators)
-    things = sorted({kind.entity for kind in kinds().values() if kind.thing})
-    namespaces = " ".join(
-        f"WHEN '{key}' THEN {literal(uri)}" for key, uri in terms.prefixes.items()
-    )
-    scope.run(
-        f"""CREATE TYPE object_kind AS ENUM ({", ".join(map(literal, ObjectKind))});
-        CREATE MACRO base_uri() AS {literal(base)};
-        CREATE MACRO thing_entities() AS {literal(things)};
-        CREATE MACRO expanded(name) AS
-            CASE split_part(name, ':', 1) {namespaces} END || split_part(name, ':', 2);
-        {read_sql(__file__, "concepts")}"""
-    )
 
 
 class LinkedData:
@@ -128,13 +84,11 @@ class LinkedData:
     def _definitions(self, nodes: Nodes) -> Iterator[Statement]:
         """The schemes and the vocabulary that some records use."""
         scope = self._scope.given(is_written=nodes)
-        for uri, system in scope.rows(
-            """SELECT DISTINCT scheme_of(system), system FROM records
-            WHERE type = 'authority' AND is_written(node)"""
-        ):
-            yield Term(uri), TYPE, name(Term("skos:ConceptScheme"))
-            label = system or str(Message("report.scheme-label"))
-            yield Term(uri), Term("rdfs:label"), text(Term(label))
+        profiles = self._store.settings.profiles
+        yield from describe_schemes(scope, profiles)
+        yield from describe_notations(scope, self._terms)
+        if nodes is ALL_NODES:
+            yield from describe_dataset(scope, profiles, self._model)
         if not self._model.includes(Model.MADS):
             return
         linked = scope.column(

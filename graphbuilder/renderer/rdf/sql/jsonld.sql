@@ -4,6 +4,7 @@ CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) 
         WHEN predicate = 'rdf:type' OR (kind = 'text'::object_kind AND language IS NULL)
             THEN to_json(object)::TEXT
         WHEN kind = 'text'::object_kind THEN to_json({'@value': object, '@language': language})::TEXT
+        WHEN kind = 'typed'::object_kind THEN to_json({'@value': object, '@type': language})::TEXT
         WHEN kind = 'boolean'::object_kind THEN object
         ELSE to_json({'@id': object})::TEXT END);
 

@@ -7,6 +7,8 @@ CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) 
             THEN concat(' xml:lang="' || language || '"', '>', as_xml(object), '</', predicate, '>')
         WHEN 'uri'::object_kind THEN concat(' rdf:resource="', as_xml(object), '"/>')
         WHEN 'name'::object_kind THEN concat(' rdf:resource="', as_xml(expanded(object)), '"/>')
+        WHEN 'typed'::object_kind THEN concat(
+            ' rdf:datatype="', as_xml(expanded(language)), '">', as_xml(object), '</', predicate, '>')
         ELSE concat(' rdf:datatype="', expanded('xsd:boolean'), '">', object, '</', predicate, '>')
     END, chr(10));
 

@@ -2,6 +2,7 @@ CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) 
     concat(if(predicate = 'rdf:type', 'a', predicate), ' ', CASE kind
         WHEN 'text'::object_kind THEN quoted(object, language)
         WHEN 'uri'::object_kind THEN concat('<', object, '>')
+        WHEN 'typed'::object_kind THEN concat(quoted(object, NULL), '^^', language)
         ELSE object END);
 
 CREATE TEMP MACRO written_subject(subject, statements) AS concat(

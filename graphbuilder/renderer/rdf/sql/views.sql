@@ -1,21 +1,49 @@
 -- What statements are made of, for the records in one slice. model.py names these views.
 WITH concepts AS MATERIALIZED (
-    SELECT *, if(thing_class IS NULL, concept, part_of(concept, 'thing')) AS thing
     FROM all_concepts WHERE in_slice(node)
 ), authorities AS NOT MATERIALIZED (
-    SELECT *, scheme_of(system) AS scheme FROM concepts WHERE type = 'authority'
+    FROM concepts WHERE type = 'authority'
 ), forms AS MATERIALIZED (
-    SELECT node, concept, h.field, h.field = c.field AS is_heading, role, text, h.language,
-        relation, coalesce(phrase, caption, designator) AS words, deleted
+    SELECT node, concept, h.field, role, text, relation, deleted,
+        coalesce(phrase, caption, designator) AS words,
+        if(role = 'parallel', h.language, coalesce(h.language, c.language)) AS language,
+        coalesce(catalogued_in, c.language) AS catalogued_in,
+        role = 'parallel' AND display <> 'shown' AS is_hidden
     FROM (FROM headings WHERE in_slice(node)) h JOIN authorities c USING (node)
-    WHERE role IN ('authorized', 'parallel', 'variant')
+    -- Another vocabulary's heading is a label only if its language is known.
+    WHERE role IN ('authorized', 'variant')
+        OR (role = 'parallel' AND NOT starts_with(h.language, 'und-'))
+), second_headings AS (
+    SELECT node, field FROM forms
+    WHERE role = 'authorized'
+        AND node IN (SELECT node FROM forms WHERE role = 'authorized' GROUP BY 1 HAVING count(*) > 1)
+    QUALIFY row_number() OVER (
+        PARTITION BY node, catalogued_in
+        ORDER BY script_of(language) <> script_of(catalogued_in), field
+    ) > 1
+), labels AS NOT MATERIALIZED (
+    -- A catalogue's heading is a label in that catalogue's language, whatever its own. Of several,
+    -- that is the first in the language's script.
+    SELECT * REPLACE (if(is_main, coalesce(catalogued_in, language), language) AS language)
+    FROM (
+        SELECT f.*, role = 'authorized' AND s.node IS NULL AS is_main
+        FROM forms f LEFT JOIN second_headings s USING (node, field)
+    )
 ), preferred AS MATERIALIZED (
-    SELECT node, concept, language,
-        arg_min(text, field + if(role = 'authorized', 0, 1000000)) AS text
-    FROM forms WHERE role = 'authorized' OR (role = 'parallel' AND language NOT NULL) GROUP BY ALL
-), alternatives AS (
-    FROM forms f ANTI JOIN preferred p
+    SELECT node, concept, language, deleted, bool_or(is_main) AS is_main,
+        arg_min(text, field + CASE WHEN is_main THEN 0 WHEN role = 'authorized' THEN 1000000
+            ELSE 2000000 END) AS text
+    FROM labels
+    -- A heading of unknown language may be in the same one as its 7XX, which must not outrank it.
+    WHERE role = 'authorized' OR (role = 'parallel' AND NOT is_hidden AND catalogued_in NOT NULL)
+    GROUP BY ALL
+), others AS MATERIALIZED (
+    SELECT node, concept, text, language, is_hidden FROM labels f ANTI JOIN preferred p
     ON (p.node, p.text) = (f.node, f.text) AND p.language IS NOT DISTINCT FROM f.language
+), alternatives AS NOT MATERIALIZED (
+    FROM others WHERE NOT is_hidden
+), hidden AS (
+    FROM (FROM others WHERE is_hidden) f ANTI JOIN alternatives USING (node, text, language)
 ), variants AS NOT MATERIALIZED (
     SELECT *, part_of(concept, 'variant-' || field) AS variant
     FROM forms WHERE role = 'variant' AND NOT deleted
@@ -25,40 +53,46 @@ WITH concepts AS MATERIALIZED (
         WHEN 'deletion' THEN 'skos:changeNote' ELSE 'skos:note' END AS property
     FROM (FROM notes WHERE in_slice(node)) n JOIN concepts c USING (node)
 ), equivalents AS NOT MATERIALIZED (
-    SELECT node, concept, c.thing, uri, m.thing AS of_thing
-    FROM (FROM matches WHERE in_slice(node)) m JOIN authorities c USING (node)
-), heirs AS NOT MATERIALIZED (
-    FROM all_heirs JOIN authorities USING (node)
-), tracings AS MATERIALIZED (
-    SELECT node, concept, thing, l.role, l.text, l.language, l.relations, l.relators,
-        l.identifier, l.thing_uri, l.target,
+    SELECT node, concept, c.thing, uri, of_thing, is_page
+    FROM (FROM all_matches WHERE in_slice(node)) JOIN authorities c USING (node)
+), links_in_view AS MATERIALIZED (
+    -- An inverse is written with the record that it is said of, so that nothing is said twice.
+    SELECT t.*, l.role, l.text, l.language, l.relations, l.relators, l.identifier, l.properties,
         coalesce(l.phrase, l.caption, if(l.relation = 'designated', l.designator, NULL)) AS words,
-        part_of(concept, 'link-' || l.field) AS statement,
-        t.traced IS NULL AND l.uri IS NULL AS is_unknown,
-        coalesce(t.traced, l.uri, part_of(concept, concat('traced-', l.field,
-            if(l.role = 'heading', '-' || escaped(l.identifier), '')))) AS traced,
-        coalesce(t.traced_is_thing, list_contains(thing_entities(), l.entity) AND NOT l.subdivided, true)
-            AS traced_is_thing,
-        CASE WHEN list_contains(relations, 'broader') THEN 'skos:broader'
-            WHEN list_contains(relations, 'narrower') THEN 'skos:narrower'
-            WHEN l.role = 'equivalent' THEN 'skos:closeMatch'
-            WHEN l.role = 'successor' THEN 'dcterms:isReplacedBy' ELSE 'skos:related' END AS plain
-    FROM (FROM links WHERE in_slice(node)) l JOIN authorities c USING (node)
-    LEFT JOIN (FROM targets WHERE in_slice(node)) t USING (node, link)
-    WHERE if(l.role = 'successor', l.target IS NULL, NOT c.deleted)
-        AND (l.role <> 'equivalent' OR t.traced NOT NULL OR l.uri NOT NULL)
+        l.field, coalesce(t.target, t.node) AS answerer
+    FROM all_tracings t JOIN links l USING (link)
+    WHERE (in_slice(t.node) OR (inferring() AND in_slice(t.target)))
+        AND (in_slice(l.node) OR inferring())
+), tracings AS NOT MATERIALIZED (
+    FROM links_in_view WHERE in_slice(node)
+), heirs AS NOT MATERIALIZED (
+    SELECT node, concept, heir FROM all_heirs JOIN authorities USING (node)
+    UNION ALL SELECT node, concept, traced FROM tracings WHERE role = 'successor'
 ), relationships AS MATERIALIZED (
-    SELECT t.*, p.*, CASE WHEN t.target IS NULL AND thing_uri NOT NULL THEN thing_uri
-        WHEN traced_is_thing THEN part_of(traced, 'thing') ELSE traced END AS traced_thing
-    FROM (SELECT *, unnest(relations) AS relation FROM tracings) t
+    SELECT node, answerer, concept, thing, traced, traced_thing, relators, p.*
+    FROM (SELECT *, unnest(relations) AS relation FROM links_in_view WHERE is_sound)
     JOIN properties p USING (relation)
+    WHERE fits(here, own_ends) AND fits(there, traced_ends)
 ), roles AS (
-    FROM (SELECT *, unnest(relators) AS code FROM relationships WHERE refined)
+    FROM (SELECT *, unnest(relators) AS code FROM relationships WHERE refined AND in_slice(node))
     JOIN relators USING (code)
+), stated_properties AS (
+    SELECT node, property, if(of_headings, concept, thing) AS here,
+        if(of_headings, traced, traced_thing) AS there
+    FROM (SELECT *, unnest(properties) AS written FROM tracings WHERE is_sound) t
+    JOIN written_properties USING (written)
+    WHERE fits(t.here, own_ends) AND fits(t.there, traced_ends)
+), notations AS (
+    SELECT node, concept, notation_type(class) AS datatype, class[strpos(class, ' ') + 1:] AS text
+    FROM (SELECT node, concept, unnest(classes) AS class FROM authorities)
+), top_concepts AS NOT MATERIALIZED (
+    FROM all_tops WHERE in_slice(node)
+), scheme_tops AS NOT MATERIALIZED (
+    SELECT 0 AS node, scheme, concept FROM top_concepts
+), foci AS NOT MATERIALIZED (
+    FROM all_foci WHERE in_slice(node)
 ), numbered_authorities AS NOT MATERIALIZED (
     FROM authorities WHERE numbered
-), authorities_with_shared_uri AS NOT MATERIALIZED (
-    FROM authorities WHERE claimed <> concept
 ), live_authorities AS NOT MATERIALIZED (
     FROM authorities WHERE NOT deleted
 ), deleted_authorities AS NOT MATERIALIZED (
@@ -68,7 +102,7 @@ WITH concepts AS MATERIALIZED (
 ), reference_records AS NOT MATERIALIZED (
     FROM concepts WHERE type <> 'authority'
 ), live_headings AS NOT MATERIALIZED (
-    FROM forms WHERE is_heading AND NOT deleted
+    FROM preferred WHERE is_main AND NOT deleted
 ), typed_variants AS NOT MATERIALIZED (
     FROM variants JOIN properties USING (relation)
 ), authority_notes AS NOT MATERIALIZED (
@@ -76,25 +110,28 @@ WITH concepts AS MATERIALIZED (
 ), reference_notes AS NOT MATERIALIZED (
     FROM public_notes WHERE type <> 'authority'
 ), matching_concepts AS NOT MATERIALIZED (
-    FROM equivalents WHERE NOT of_thing AND uri <> concept
+    FROM equivalents WHERE NOT of_thing AND NOT is_page AND uri <> concept
+), pages AS NOT MATERIALIZED (
+    FROM equivalents WHERE is_page AND uri <> concept
 ), matching_things AS NOT MATERIALIZED (
-    SELECT *, nullif(thing, concept) AS own_thing FROM equivalents WHERE of_thing
+    SELECT *, nullif(thing, concept) AS own_thing FROM equivalents
+    WHERE of_thing AND uri NOT IN (concept, thing)
 ), unknown_targets AS NOT MATERIALIZED (
     SELECT *, nullif(text, '') AS label FROM tracings WHERE is_unknown
-), targets_with_things AS NOT MATERIALIZED (
-    FROM tracings WHERE thing_uri NOT NULL
 ), worded_tracings AS NOT MATERIALIZED (
-    FROM tracings WHERE words NOT NULL
-), broader_tracings AS NOT MATERIALIZED (
-    FROM tracings WHERE plain = 'skos:broader'
-), narrower_tracings AS NOT MATERIALIZED (
-    FROM tracings WHERE plain = 'skos:narrower'
-), symmetric_tracings AS NOT MATERIALIZED (
-    FROM tracings WHERE plain IN ('skos:related', 'skos:closeMatch')
+    SELECT *, part_of(concept, 'link-' || field) AS statement FROM tracings
+    WHERE words NOT NULL AND plain NOT NULL AND NOT contains(words, '://')
 ), between_headings AS NOT MATERIALIZED (
-    FROM relationships WHERE of_headings
+    FROM relationships WHERE of_headings AND in_slice(node)
 ), between_things AS NOT MATERIALIZED (
-    FROM relationships WHERE NOT of_headings
-), outside_things AS NOT MATERIALIZED (
-    FROM between_things WHERE target IS NULL AND traced_thing <> traced
+    FROM relationships WHERE NOT of_headings AND in_slice(node)
+), answers AS NOT MATERIALIZED (
+    SELECT answerer AS node, concept, traced, inverse
+    FROM links_in_view JOIN skos_links USING (plain) WHERE in_slice(answerer)
+), answered AS NOT MATERIALIZED (
+    SELECT * REPLACE (answerer AS node) FROM relationships WHERE in_slice(answerer)
+), heading_answers AS NOT MATERIALIZED (
+    FROM answered WHERE of_headings
+), thing_answers AS NOT MATERIALIZED (
+    FROM answered WHERE NOT of_headings
 )
