@@ -63,7 +63,7 @@ def _define_properties(terms: Terms, scope: Scope, relations: Mapping[str, Relat
     scope.define(
         "properties",
         "relation TEXT, of_headings BOOL, property TEXT, inverse TEXT, mads TEXT,"
-        f" mads_inverse TEXT, variant_property TEXT, refined BOOL, {_ENDS}",
+        f" mads_inverse TEXT, variant_property TEXT, refined BOOL, readings TEXT[], {_ENDS}",
         (
             (
                 relation.name,
@@ -74,6 +74,7 @@ def _define_properties(terms: Terms, scope: Scope, relations: Mapping[str, Relat
                 inverse and _MADS.get(inverse.name),
                 terms.variant_property(relation),
                 relation.name in _REFINED,
+                [relation.name, relation.between_agents, *relation.inverse],
                 *_ends(relation.rdf or relation.rdf_parent, relation.ends),
             )
             for relation in relations.values()

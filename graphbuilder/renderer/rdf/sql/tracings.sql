@@ -6,6 +6,12 @@ WITH ends AS MATERIALIZED (
     SELECT link, arg_min(plain, (rank, plain)) AS plain
     FROM (SELECT link, role, unnest(properties) AS written FROM links WHERE properties NOT NULL)
     JOIN written_skos USING (written) JOIN skos_links USING (plain) GROUP BY link
+), doubted AS (
+    -- A phrase that states a relation of its own stands, whatever is wrong with the code beside it.
+    SELECT link, bool_or(message = 'code') AS has_wrong_code
+    FROM misfits JOIN links l USING (link) JOIN properties p ON p.relation = l.coded[-1]
+    WHERE message <> 'code' OR len(coded) > 1 OR list_contains(p.readings, l.relation)
+    GROUP BY link
 ), stated AS (
     SELECT l.node, link, role, relation, relations, identifier, field, l.entity, subdivided,
         if(names_thing(uri), NULL, uri) AS uri,
@@ -36,8 +42,7 @@ WITH ends AS MATERIALIZED (
             ELSE 'skos:related' END AS plain
     FROM stated l JOIN ends c USING (node) LEFT JOIN ends t ON t.node = l.target
     LEFT JOIN written w USING (link)
-    LEFT JOIN (SELECT link, bool_or(message = 'code') AS has_wrong_code FROM misfits GROUP BY 1) m
-        USING (link)
+    LEFT JOIN doubted m USING (link)
     WHERE c.type = 'authority' AND l.target IS DISTINCT FROM l.node
         AND if(role = 'successor', NOT is_resolved, NOT c.deleted)
         AND (role <> 'equivalent' OR NOT is_unknown

@@ -7,27 +7,36 @@ WITH concepts AS MATERIALIZED (
     SELECT node, concept, h.field, role, text, relation, deleted,
         coalesce(phrase, caption, designator) AS words,
         if(role = 'parallel', h.language, coalesce(h.language, c.language)) AS language,
-        coalesce(catalogued_in, c.language) AS catalogued_in,
+        coalesce(catalogued_in, c.language) AS catalogued_in, c.language AS record_language,
         role = 'parallel' AND display <> 'shown' AS is_hidden
     FROM (FROM headings WHERE in_slice(node)) h JOIN authorities c USING (node)
     -- Another vocabulary's heading is a label only if its language is known.
     WHERE role IN ('authorized', 'variant')
         OR (role = 'parallel' AND NOT starts_with(h.language, 'und-'))
-), second_headings AS (
-    SELECT node, field FROM forms
+), rival_headings AS (
+    -- Each catalogue's main heading is its first in its language's script. The record's own
+    -- language always gets one.
+    SELECT node, field,
+        row_number() OVER (
+            PARTITION BY node, catalogued_in
+            ORDER BY script_of(language) <> script_of(catalogued_in), field
+        ) = 1 AS is_first,
+        if(bool_or(catalogued_in = record_language) OVER whole, catalogued_in,
+            if(catalogued_in = first(catalogued_in) OVER whole, record_language, catalogued_in))
+            AS catalogue
+    FROM forms
     WHERE role = 'authorized'
         AND node IN (SELECT node FROM forms WHERE role = 'authorized' GROUP BY 1 HAVING count(*) > 1)
-    QUALIFY row_number() OVER (
-        PARTITION BY node, catalogued_in
-        ORDER BY script_of(language) <> script_of(catalogued_in), field
-    ) > 1
+    WINDOW whole AS (
+        PARTITION BY node ORDER BY field ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
+    )
 ), labels AS NOT MATERIALIZED (
-    -- A catalogue's heading is a label in that catalogue's language, whatever its own. Of several,
-    -- that is the first in the language's script.
-    SELECT * REPLACE (if(is_main, coalesce(catalogued_in, language), language) AS language)
-    FROM (
-        SELECT f.*, role = 'authorized' AND s.node IS NULL AS is_main
-        FROM forms f LEFT JOIN second_headings s USING (node, field)
+    -- A main heading is a label in its catalogue's language, whatever its own.
+    SELECT * REPLACE (
+        if(is_main, coalesce(catalogue, record_language, catalogued_in, language), language) AS language
+    ) FROM (
+        SELECT *, role = 'authorized' AND is_first IS NOT false AS is_main
+        FROM forms LEFT JOIN rival_headings USING (node, field)
     )
 ), preferred AS MATERIALIZED (
     SELECT node, concept, language, deleted, bool_or(is_main) AS is_main,
