@@ -64,6 +64,11 @@ class Identifiers:
             found += place.values(record)
         return found
 
+    def own_uri(self, record: Record) -> str | None:
+        """A record's URI as it writes it, which is how a link in its file would."""
+        values = (value for place in self._record_uri for value in place.values(record))
+        return next(filter(None, map(web_uri, values)), None)
+
     def own_uris(self, record: Record) -> list[tuple[str, str]]:
         """The URIs that stand where a record's own would, each after its tag."""
         found = []

@@ -219,7 +219,7 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
         make_row(TagPattern, {"kind": "other", **row}, f"{where}: punctuation.{digits}")
     places = [*profile.aliases, *profile.former, *profile.record_uri]
     places += [place for signature in profile.signatures for place in signature]
-    languages = []
+    languages: list[str] = []
     for row in (profile.scheme, *profile.schemes.values()):
         described = make_row(SchemeDescription, row, f"{where}: scheme")
         languages += filter(None, [described.language])

@@ -56,7 +56,8 @@ def _merge_cycles(work: Scope, hierarchy: Hierarchy) -> None:
         for child, parent in work.stream("FROM edges")
         if parent not in hierarchy.parents(child)
     )
-    tangles = ((min(each), each) for each in nx.connected_components(nx.Graph(list(within))))
+    graph: nx.Graph[int] = nx.Graph(list(within))
+    tangles = ((min(each), each) for each in nx.connected_components(graph))
     rows = ((member, least) for least, members in tangles for member in members)
     work.define("merged", "member INT, stand_in INT", rows)
     for table, columns in (("edges", ("child", "parent")), ("associations", ("here", "there"))):

@@ -15,20 +15,23 @@ from graphbuilder.vocabulary.publishing import SchemeDescription, find_thesaurus
 #: The language of the catalogue of messages.
 _ENGLISH = "en"
 _VOCABULARIES = {Model.SKOS: ("skos", "dcterms"), Model.MADS: ("madsrdf",), Model.FULL: ("foaf",)}
-#: The profile and the language that most of a group of records have, and its last change.
+#: The profile and the language that most of a group of records have, and its size.
 _USUAL = """
     WITH counts AS (
-        SELECT {0} AS grouped, profile, language, count(*) AS size, max(modified) AS modified
+        SELECT {0} AS grouped, profile, language, count(*) AS size
         FROM all_concepts WHERE type = 'authority' AND is_written(node) GROUP BY ALL
     )
     SELECT grouped, arg_max(profile, (size, profile)), arg_max(language, (size, language)),
-        max(modified), sum(size), {1}
+        sum(size), {1}
     FROM counts GROUP BY grouped ORDER BY grouped"""
+_LAST_CHANGE = """
+    SELECT max(day_of(day))::TEXT
+    FROM (SELECT DISTINCT updated[:8] AS day FROM records WHERE type = 'authority')"""
 
 
 def describe_schemes(scope: Scope, profiles: Mapping[str, Profile]) -> Iterator[Statement]:
     rows = scope.rows(_USUAL.format("system", "scheme_of(grouped)"))
-    for system, profile, language, _, _, address in rows:
+    for system, profile, language, _, address in rows:
         scheme, described = Term(address), profiles[profile].description(system)
         known = find_thesaurus(system)
         usual = {_ENGLISH: str(Message("report.scheme-label"))}
@@ -55,7 +58,8 @@ def describe_dataset(
     scope: Scope, profiles: Mapping[str, Profile], model: Model
 ) -> Iterator[Statement]:
     """The VoID description."""
-    for _, profile, language, modified, size, base in scope.rows(_USUAL.format("0", "base_uri()")):
+    for _, profile, language, size, base in scope.rows(_USUAL.format("0", "base_uri()")):
+        modified = scope.value(_LAST_CHANGE)
         dataset = Term(f"{base}dataset/main")
         usual = {_ENGLISH: str(Message("report.scheme-label"))}
         yield dataset, TYPE, name(Term("void:Dataset"))

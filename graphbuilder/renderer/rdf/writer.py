@@ -21,6 +21,7 @@ from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.tables import require_known
 
 _BYTES_PER_FIELD = 8_000
+_SORT_MARKS = b"\2\3\4\5"
 _VIEWS, _SUBJECTS = read_sql(__file__, "views"), read_sql(__file__, "subjects")
 
 
@@ -53,7 +54,7 @@ class LinkedData:
         self, store: Store, scope: Scope, terms: Terms, model: Model, *, infer: bool
     ) -> None:
         self._store, self._scope, self._terms, self._model = store, scope, terms, model
-        self._triples = _VIEWS + "\nUNION ALL ".join(
+        self._triples = "\nUNION ALL ".join(
             f"SELECT node, {as_columns(statement)} FROM {view}"
             for models in ((STATED, INFERRED) if infer else (STATED,))
             for level, views in models.items()
@@ -67,7 +68,7 @@ class LinkedData:
         nodes = ALL_NODES if node is None else Nodes([node])
         slices = self._store.slices(_BYTES_PER_FIELD) if node is None else [nodes]
         scope = self._scope.after(syntax.macros)
-        parts = [(scope.given(in_slice=part), self._triples) for part in slices]
+        parts = [(scope.given(in_slice=part).after(_VIEWS), self._triples) for part in slices]
         if definitions := list(self._definitions(nodes)):
             selects = (f"SELECT 0 AS node, {as_columns(each)}" for each in definitions)
             parts.insert(0, (scope, " UNION ALL ".join(selects)))
@@ -75,9 +76,8 @@ class LinkedData:
         between = ""
         for part_scope, triples in parts:
             for batch in part_scope.batches(f"WITH triples AS ({triples}) {_SUBJECTS}"):
-                stream.write(
-                    (between + syntax.between.join([block for (block,) in batch])).encode()
-                )
+                blocks = between + syntax.between.join([block for (block,) in batch])
+                stream.write(blocks.encode().translate(None, _SORT_MARKS))
                 between = syntax.between
         stream.write(syntax.tail.encode())
 

@@ -7,8 +7,8 @@ CREATE MACRO script_of(tag) AS
     coalesce(nullif(split_part(tag, '-', 2), ''), usual_script(tag), 'Latn');
 CREATE MACRO fits(entity, ends) AS ends IS NULL OR entity IS NULL OR list_contains(ends, entity);
 
-CREATE MACRO day_of(digits) AS if(regexp_full_match(digits, '(19|20)\d{6}'),
-    try_cast(concat_ws('-', digits[:4], digits[5:6], digits[7:8]) AS DATE), NULL);
+CREATE MACRO day_of(digits) AS
+    if(digits BETWEEN '19' AND '21' AND strlen(digits) = 8, try_strptime(digits, '%Y%m%d')::DATE, NULL);
 -- No MARC record is older than 1966.
 CREATE MACRO with_century(digits) AS
     if(len(digits) = 6, if(digits < '66', '20', '19') || digits, digits);

@@ -56,7 +56,8 @@ WITH said AS (
     SELECT node, target, traced, thing_uri AS thing FROM all_tracings WHERE thing_uri NOT NULL
     UNION ALL
     SELECT node, target, traced, traced_thing FROM all_tracings
-    JOIN (SELECT link, unnest(relations) AS relation, properties FROM links) USING (link)
+    JOIN (SELECT link, unnest(relations) AS relation, properties FROM links WHERE target IS NULL)
+        USING (link)
     JOIN properties p USING (relation)
     WHERE target IS NULL AND is_sound AND (NOT of_headings OR properties NOT NULL)
 )
