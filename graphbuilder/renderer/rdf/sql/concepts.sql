@@ -61,7 +61,7 @@ SELECT *, if(thing_class IS NULL, concept, part_of(concept, 'thing')) AS thing F
 CREATE TABLE all_heirs AS
 SELECT s.node, concept AS heir FROM successors s JOIN all_concepts c ON c.node = s.successor;
 
-CREATE VIEW all_matches AS
+CREATE TABLE all_matches AS
 SELECT node, uri, thing OR names_thing(uri) AS of_thing, names_page(uri) AS is_page FROM (
     SELECT node, uri, thing FROM matches
     UNION ALL

@@ -70,7 +70,7 @@ SELECT node, concept, c.type, text, language, CASE n.type
     WHEN 'deletion' THEN 'skos:changeNote' ELSE 'skos:note' END AS property
 FROM (FROM notes WHERE in_slice(node)) n JOIN concepts c USING (node);
 
-CREATE TEMP VIEW equivalents AS
+CREATE TEMP TABLE equivalents AS
 SELECT node, concept, c.thing, uri, of_thing, is_page
 FROM (FROM all_matches WHERE in_slice(node)) JOIN authorities c USING (node);
 
