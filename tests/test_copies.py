@@ -49,9 +49,9 @@ def by_pymarc(path):
     return list(pymarc.MARCReader(path.read_bytes(), force_utf8=True))
 
 
-def mend(path, copy, added=(), changed=None, logged=True, changed_only=False, **options):
+def mend(path, copy, added=(), changed=None, logged=True, changed_only=False, profile=None):
     """Make a repair of record b that no rule has planned, and give its log."""
-    with graphbuilder.load(path) as graph:
+    with graphbuilder.load(path, profile=profile) as graph:
         loaded = opened(graph)
         node = loaded.store.value("SELECT node FROM records WHERE id = 'b'")
         old, repair = loaded.store.record(node), Repair(dict(changed or {}), list(added))
@@ -60,8 +60,9 @@ def mend(path, copy, added=(), changed=None, logged=True, changed_only=False, **
         for index, new in repair.changed.items():
             before = RawField(old.tags[index], old.fields[index])
             repair.log.append(Outcome(Action.CHANGED, "", "b", "", "a", before, new))
-        options["changed_only"] = changed_only
-        write_copies(loaded.store, loaded.files, [copy], {node: repair}, STAMP, **options)
+        write_copies(
+            loaded.store, loaded.files, [copy], {node: repair}, STAMP, changed_only=changed_only
+        )
     return repair.log
 
 
@@ -96,7 +97,12 @@ def test_new_text_has_the_form_of_its_record_or_else_its_file(
 
 def test_a_profile_overrules_the_form(file, tmp_path):
     path = file(serialise(pair(note="Étude"), "ISO 2709"))
-    mend(path, tmp_path / "out", [field("510 2#$aÉ")], unicode_forms={"marc21": "NFD"})
+    mend(
+        path,
+        tmp_path / "out",
+        [field("510 2#$aÉ")],
+        profile=file('dialect = "marc21"\n[form]\nunicode = "NFD"', "own.toml"),
+    )
     record = by_pymarc(tmp_path / "out")[1]
     assert (record["510"]["a"], record["670"]["a"]) == (nfd("É"), "Étude")
 

@@ -151,7 +151,7 @@ def test_a_788_is_shown():
 
 def test_parallel_forms_say_their_language(load):
     graph = load(
-        "001 a\n215 ##$aMoscou\n715 ##$8engeng$aMoscow\n715 ##$7ba0yba0a$8frerus$aMoskva\n"
+        "001 a\n100 ##$a20200101afrey50      ba0\n215 ##$aMoscou\n715 ##$8engeng$aMoscow\n715 ##$7ba0yba0a$8frerus$aMoskva\n"
         "715 ##$7ba0yba0y$8frerus$aМосква"
     )
     assert entries(graph, language="fr")["Moscou"] == [

@@ -24,7 +24,7 @@ FIGURES = {
     "marc21/gnd-8.mrc.gz": ("gnd", 8, 0, 230, 5, 0),
     "marc21/nkc-oai.xml": ("nkc", 6, 0, 0, 0, 0),
     "marc21/csh-2282.txt": ("csh", 2282, 0, 2278, 841, 312),
-    "marc21/k10plus-545.mrc": ("k10plus", 498, 0, 1014, 0, 0),
+    "marc21/k10plus-545.mrc": ("k10plus", 498, 1, 1014, 0, 0),
     "marc21/koha-authorities-1706.xml": ("koha-marc21", 1706, 0, 2, 0, 0),
     "marc21/nli-10.xml": ("marc21", 10, 0, 3, 0, 0),
 }

@@ -243,7 +243,7 @@ def test_a_bare_0_is_read_and_not_said_to_be_unread(cli, file):
         ),
     )
     assert len(result.err.splitlines()) == 1
-    assert "See also under later name: >> City Library" in result.out
+    assert "<< City Library (later name)" in result.out
 
 
 @pytest.mark.parametrize(

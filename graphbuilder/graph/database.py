@@ -48,7 +48,7 @@ class Database:
             raise OutputError(
                 Message("output.no-temporary-files", folder=temp_dir, cause=error.strerror)
             ) from None
-        self._jobs = jobs
+        self.jobs = jobs
         self._connection = duckdb.connect(
             config={
                 "threads": jobs,
@@ -96,7 +96,7 @@ class Database:
             try:
                 yield
             finally:
-                self.run(f"SET threads = {self._jobs}")
+                self.run(f"SET threads = {self.jobs}")
 
     def run(self, sql: str) -> None:
         with self.cursor() as cursor:

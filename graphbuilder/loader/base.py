@@ -7,7 +7,7 @@ from functools import cache
 
 from graphbuilder.graph.schema import CHUNK_BITS, Gender, HeadingRole, LinkRole
 from graphbuilder.loader.classes import ClassField
-from graphbuilder.loader.draft import Draft, FirstHeading, Identity, Pairs
+from graphbuilder.loader.draft import Draft, Identity, Pairs
 from graphbuilder.loader.fields import FieldReader, Interpretation
 from graphbuilder.loader.folding import fold, fold_all
 from graphbuilder.loader.headings import Punctuator
@@ -16,6 +16,7 @@ from graphbuilder.loader.marc21.control import Marc21Control
 from graphbuilder.loader.notes import Note
 from graphbuilder.loader.rows import (
     FieldCoding,
+    FirstHeading,
     HeadingRow,
     IdentifierRow,
     LinkCoding,
@@ -139,19 +140,13 @@ class Loader(ABC):
         rows.marc.append(MarcRow(node, record.leader, run_together, body))
         rows.records.append(
             RecordRow(
-                node=node,
-                id=identifier,
-                numbered=identity.id is not None,
-                type=identity.type,
-                deleted=identity.deleted,
-                profile=self.profile.name,
-                kind=heading.kind,
-                entity=heading.entity,
-                subdivided=heading.subdivided,
-                tag=heading.tag,
-                field=heading.field,
-                heading=heading.text,
-                filing=heading.filing,
+                location,
+                heading,
+                identifier,
+                identity.id is not None,
+                identity.type,
+                identity.deleted,
+                self.profile.name,
                 system=identity.system,
                 language=identity.language,
                 uri=self._own_uri(draft),
@@ -163,9 +158,6 @@ class Loader(ABC):
                 scheme=compared_in if identity.lends_names else identity.system,
                 created=identity.created,
                 classes=draft.classes,
-                source=location.source,
-                start=location.start,
-                length=location.length,
             )
         )
 

@@ -2,9 +2,10 @@
 
 from graphbuilder.graph.schema import LinkRole, RecordType
 from graphbuilder.loader.base import Handler, Loader
-from graphbuilder.loader.draft import Draft, FirstHeading, Identity, Pairs
+from graphbuilder.loader.draft import Draft, Identity, Pairs
 from graphbuilder.loader.headings import printable
 from graphbuilder.loader.identifiers import RESOURCE_PREFIX
+from graphbuilder.loader.rows import FirstHeading
 from graphbuilder.marc.record import Record, indicators, join_field, subfield, subfields
 from graphbuilder.vocabulary.headings import kinds
 

@@ -3,12 +3,10 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-import msgspec
-
 from graphbuilder.graph.schema import RecordType
 from graphbuilder.loader.faults import Fault
 from graphbuilder.loader.identifiers import web_uri
-from graphbuilder.loader.rows import FaultRow, MatchRow, Rows
+from graphbuilder.loader.rows import FaultRow, FirstHeading, MatchRow, Rows
 from graphbuilder.marc.record import Record, indicators, join_field, subfields
 from graphbuilder.marc.serialisations.notation import notation
 from graphbuilder.vocabulary.publishing import uri_pattern
@@ -34,18 +32,6 @@ class Identity:
     created: str | None = None
     #: Whether `system` may only be one in which a name can serve as a subject.
     lends_names: bool = False
-
-
-class FirstHeading(msgspec.Struct, frozen=True):
-    """A record's first heading."""
-
-    kind: str
-    entity: str
-    subdivided: bool
-    tag: str | None
-    field: int | None
-    text: str
-    filing: str | None = None
 
 
 @dataclass(slots=True)

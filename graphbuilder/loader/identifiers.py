@@ -90,7 +90,7 @@ class Identifiers:
     def key(self, identifier: str) -> str:
         """The one spelling in which an identifier is compared."""
         text = _bare(identifier)
-        if known := self._form_of(text):
+        if self._forms and (known := self._form_of(text)):
             text = known[1].key.format(*known[0].groups())
         return text.lower().replace("https://", "http://")
 

@@ -72,20 +72,26 @@ class LinkCoding(NamedTuple):
     properties: Sequence[str] | None = None
 
 
-class RecordRow(_Row):
-    node: int
-    id: str
-    numbered: bool
-    type: RecordType
-    deleted: bool
-    profile: str
+class FirstHeading(_Row):
+    """A record's first heading."""
+
     kind: str
     entity: str
     subdivided: bool
     tag: str | None
     field: int | None
     heading: str
-    filing: str | None
+    filing: str | None = None
+
+
+class RecordRow(_Row):
+    location: Location
+    first: FirstHeading
+    id: str
+    numbered: bool
+    type: RecordType
+    deleted: bool
+    profile: str
     system: str | None
     language: str | None
     uri: str | None
@@ -97,9 +103,6 @@ class RecordRow(_Row):
     scheme: str | None
     created: str | None
     classes: list[str] | None
-    source: int
-    start: int
-    length: int
 
 
 class MarcRow(_Row):
@@ -214,6 +217,8 @@ _TABLES = {table.name: table for table in schema.TABLES}
 _FOLDED = {"records": "heading", "headings": "text", "links": "text"}
 #: Thousands of fields share a few of these, so each is converted only once.
 _SHARED = (FieldCoding, LinkCoding)
+#: Their columns stay dictionaries on the way to the spool, which is then quicker to write too.
+_SHARED_COLUMNS = {*FieldCoding._fields, *LinkCoding._fields}
 #: Fewer cells than this are converted in less time than Arrow takes to import its `take`.
 _WORTH_SHARING = 1000
 
@@ -243,10 +248,13 @@ def to_arrow(name: str, rows: Sequence[object]) -> "pa.Table":
     if name == "links":  # a link has its whole field as `data`
         del cells["source_field"]
     _require_columns(_TABLES[name], set(cells))
-    arrays = {}
+    arrays, shared = {}, _SHARED_COLUMNS if name in ("headings", "links") else ()
     for column in _TABLES[name].loaded:
         values, picks = cells[column.name]
-        array = pa.array(values, types[column.stored_type])
+        kind = types[column.stored_type]
+        if column.name in shared and column.stored_type is schema.Type.TEXT:
+            kind = pa.dictionary(pa.int32(), kind)
+        array = pa.array(values, kind)
         arrays[column.name] = array if picks is None else array.take(picks)
     return pa.table(arrays)
 
@@ -271,7 +279,7 @@ def _columns(row_type: Any, rows: Sequence[object]) -> Iterator[tuple[str, _Cell
             picks = pa.array(list(map(numbers.__getitem__, map(id, cells))), pa.int32())
             for part, (values, _) in _columns(kind, list(distinct.values())):
                 yield part, _Cells(values, picks)
-        elif kind in (*_SHARED, HeadingRow):
+        elif kind in (*_SHARED, HeadingRow, Location, FirstHeading):
             yield from _columns(kind, cells)
         else:
             yield name, _Cells(cells)

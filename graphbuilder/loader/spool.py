@@ -10,7 +10,11 @@ from graphbuilder.loader.chunks import Batch
 from graphbuilder.loader.rows import ROW_TYPES, to_arrow
 from graphbuilder.vocabulary.messages import Message
 
-_FREE_TEXT = {"fields", "tags", "text", "key", "heading", "id", "data", "uri", "node", "link"}
+#: Columns whose values seldom repeat, and for which a dictionary would be made in vain.
+_SELDOM_REPEATED = {
+    "node", "link", "id", "identifier", "start", "updated", "uri", "tags", "fields", "data", "text",
+    "key", "heading", "strict_key", "source_field", "filing",
+}  # fmt: skip
 
 
 def write_spool(folder: Path, batches: Iterable[Batch]) -> None:
@@ -26,7 +30,7 @@ def write_spool(folder: Path, batches: Iterable[Batch]) -> None:
                         folder / f"{name}.parquet",
                         schema,
                         compression="lz4",
-                        use_dictionary=[c for c in schema.names if c not in _FREE_TEXT],
+                        use_dictionary=[c for c in schema.names if c not in _SELDOM_REPEATED],
                         write_statistics=["node"],
                     )
                 )

@@ -7,6 +7,7 @@ from functools import partial
 from typing import IO
 
 from graphbuilder.graph.database import Scope
+from graphbuilder.graph.overlap import batches_of_each
 from graphbuilder.graph.sql import ALL_NODES, Nodes, read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
@@ -17,7 +18,8 @@ from graphbuilder.renderer.rdf.syntaxes import Syntax
 from graphbuilder.renderer.rdf.tables import TABLES, make_tables
 from graphbuilder.renderer.rdf.terms import Terms, checked_base
 from graphbuilder.resolver.views import MISFITS
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.languages import speaking
+from graphbuilder.vocabulary.messages import ENGLISH, Message
 from graphbuilder.vocabulary.tables import require_known
 
 _BYTES_PER_FIELD = 8_000
@@ -69,16 +71,18 @@ class LinkedData:
         slices = self._store.slices(_BYTES_PER_FIELD) if node is None else [nodes]
         scope = self._scope.after(syntax.macros)
         parts = [(scope.given(in_slice=part).after(_VIEWS), self._triples) for part in slices]
-        if definitions := list(self._definitions(nodes)):
+        with speaking(ENGLISH.code):  # their words are tagged so
+            definitions = list(self._definitions(nodes))
+        if definitions:
             selects = (f"SELECT 0 AS node, {as_columns(each)}" for each in definitions)
             parts.insert(0, (scope, " UNION ALL ".join(selects)))
         stream.write(syntax.head(self._terms.prefixes).encode())
-        between = ""
-        for part_scope, triples in parts:
-            for batch in part_scope.batches(f"WITH triples AS ({triples}) {_SUBJECTS}"):
-                blocks = between + syntax.between.join([block for (block,) in batch])
-                stream.write(blocks.encode().translate(None, _SORT_MARKS))
-                between = syntax.between
+        between, separator = b"", syntax.between.encode()
+        queries = [(part, f"WITH triples AS ({triples}) {_SUBJECTS}") for part, triples in parts]
+        for batch in batches_of_each(queries):
+            blocks = between + separator.join([block for (block,) in batch])
+            stream.write(blocks.translate(None, _SORT_MARKS))
+            between = separator
         stream.write(syntax.tail.encode())
 
     def _definitions(self, nodes: Nodes) -> Iterator[Statement]:

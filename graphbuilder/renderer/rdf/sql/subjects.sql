@@ -1,6 +1,6 @@
--- The text of each subject of `triples`. A leading control character sorts its statements into a
+-- The UTF-8 of each subject of `triples`. A leading control character sorts its statements into a
 -- readable order. The writer drops it, far more quickly than SQL could.
-SELECT written_subject(subject, statements) FROM (
+SELECT encode(written_subject(subject, statements)) FROM (
     SELECT node, subject, list_sort(list_distinct(list(statement))) AS statements
     FROM (
         SELECT node, subject, CASE predicate
