@@ -22,7 +22,7 @@ from graphbuilder.vocabulary.languages import speaking
 from graphbuilder.vocabulary.messages import ENGLISH, Message
 from graphbuilder.vocabulary.tables import require_known
 
-_BYTES_PER_FIELD = 8_000
+_BYTES_PER_FIELD = 5_000
 _SORT_MARKS = b"\2\3\4\5"
 _VIEWS, _SUBJECTS = read_sql(__file__, "views"), read_sql(__file__, "subjects")
 
