@@ -22,6 +22,9 @@ class Syntax:
     def macros(self) -> str:
         return "".join(read_sql(__file__, name) for name in self.macro_files)
 
+    #: The memory that it takes to write one heading or link of a real record.
+    bytes_per_field: int = 9_000
+
 
 def _turtle_head(prefixes: Prefixes) -> str:
     return "".join(f"@prefix {name}: <{uri}> .\n" for name, uri in prefixes.items())
@@ -36,7 +39,7 @@ def _rdfxml_head(prefixes: Prefixes) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF{declared}>\n'
 
 
-TURTLE = Syntax(_turtle_head, ("quoted", "turtle"))
+TURTLE = Syntax(_turtle_head, ("quoted", "turtle"), bytes_per_field=5_000)
 NTRIPLES = Syntax(lambda prefixes: "", ("quoted", "ntriples"))
 JSONLD = Syntax(_jsonld_head, ("jsonld",), between=",\n", tail="\n]\n}\n")
 RDFXML = Syntax(_rdfxml_head, ("rdfxml",), tail="</rdf:RDF>\n")

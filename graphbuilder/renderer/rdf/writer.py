@@ -22,7 +22,6 @@ from graphbuilder.vocabulary.languages import speaking
 from graphbuilder.vocabulary.messages import ENGLISH, Message
 from graphbuilder.vocabulary.tables import require_known
 
-_BYTES_PER_FIELD = 5_000
 _SORT_MARKS = b"\2\3\4\5"
 _VIEWS, _SUBJECTS = read_sql(__file__, "views"), read_sql(__file__, "subjects")
 
@@ -68,7 +67,7 @@ class LinkedData:
     def write(self, stream: IO[bytes], syntax: Syntax, node: int | None = None) -> None:
         """Write the whole graph, or one record."""
         nodes = ALL_NODES if node is None else Nodes([node])
-        slices = self._store.slices(_BYTES_PER_FIELD) if node is None else [nodes]
+        slices = self._store.slices(syntax.bytes_per_field) if node is None else [nodes]
         scope = self._scope.after(syntax.macros)
         parts = [(scope.given(in_slice=part).after(_VIEWS), self._triples) for part in slices]
         with speaking(ENGLISH.code):  # their words are tagged so
