@@ -15,6 +15,7 @@ from graphbuilder.vocabulary.messages import Message
 SHEET_ROWS = 1_048_576
 #: Excel's limits on a cell, on a link and on the links of a sheet.
 _CELL_LENGTH, _LINK_LENGTH, _SHEET_LINKS = 32_767, 2_000, 65_530
+_LINE_POINTS, _MOST_LINES = 15, 12
 _FORMULA = frozenset("=+-@\t\r")
 
 
@@ -49,6 +50,13 @@ class Linked(NamedTuple):
 
     text: str
     address: str
+
+
+def _height(row: Sequence[object], widths: Sequence[int]) -> int:
+    """Room for a row's wrapped text, which LibreOffice does not make by itself."""
+    texts = (cell.text if isinstance(cell, Linked) else str(cell) for cell in row)
+    lines = max(len(text) // width + 1 for text, width in zip(texts, widths, strict=True))
+    return _LINE_POINTS * min(lines, _MOST_LINES)
 
 
 class Workbook:
@@ -106,6 +114,7 @@ class Workbook:
             self.put(sheet, 0, [column.header for column in columns], bold=True)
             number = 0
             for number, row in enumerate(chain(first, islice(remaining, SHEET_ROWS - 2)), 1):
+                sheet.set_row(number, _height(row, widths))
                 for place, cell in enumerate(row):
                     self._put_cell(sheet, number, place, cell, self._wrapped)
             sheet.autofilter(0, 0, number, len(columns) - 1)
