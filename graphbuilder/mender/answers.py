@@ -103,11 +103,6 @@ class Answerer:
             found += [options] if options else []
         return found
 
-    def _telling(self, coded: tuple[str, ...]) -> tuple[str, ...]:
-        """The relations that say more than "related"."""
-        table = self._profile.table
-        return tuple(name for name in coded if name in table and not table[name].vague)
-
     def _name(self, link: Sort) -> Message:
         """A link's words, or else its codes, for a sentence."""
         if link.words:
@@ -132,7 +127,11 @@ class Answerer:
             if code != control_code
         ]
         # The profile's codes are for the usual link; one with a code of its own needs its inverse.
-        if not (link.words and self._telling(question.coded) and self._profile.dialect != MARC21):
+        if not (
+            link.words
+            and self._practice.telling(question.coded)
+            and self._profile.dialect != MARC21
+        ):
             answer.control = [pair for pair in pairs if pair[0] == control_code] or None
         answer.basis.append(
             Message(
@@ -167,12 +166,16 @@ class Answerer:
         return pairings
 
     def _coded_alike(self, pairings: list[Pairing], link: Sort) -> list[Pairing]:
-        codes = self._telling(link.coded), link.restriction
-        return [p for p in pairings if (self._telling(p.link.coded), p.link.restriction) == codes]
+        codes = self._practice.telling(link.coded), link.restriction
+        return [
+            p
+            for p in pairings
+            if (self._practice.telling(p.link.coded), p.link.restriction) == codes
+        ]
 
     def _choose_words(self, question: Question, inverses: list[list[str]], answer: Answer) -> None:
         link, evidence = question.link, self._evidence(question)
-        if not link.words and not self._telling(question.coded):
+        if not link.words and not self._practice.telling(question.coded):
             return  # any phrase would say more than the link does
         found = usual(evidence, _words)
         built_in = self._built_in(question, found, evidence)
@@ -231,7 +234,7 @@ class Answerer:
     ) -> bool:
         """In MARC 21, the designators of the inverses, where a link has one or $w cannot say it."""
         link, table = question.link, self._profile.table
-        names = self._telling(tuple(options[0] for options in inverses))
+        names = self._practice.telling(tuple(options[0] for options in inverses))
         if self._profile.dialect != MARC21 or not names:
             return False
         if (
@@ -282,9 +285,13 @@ class Answerer:
         link, writer, words = question.link, self._writer, fold(spoken(answer.wording))
         pairings = self._coded_alike(self._practice.pairings.get(link.words, []), link)
         evidence = [pairing for pairing in pairings if pairing.answer.words == words]
-        if self._telling(link.coded):  # an answer that only its words make sound teaches no code
-            evidence = [pairing for pairing in evidence if self._telling(pairing.answer.coded)]
-        found = usual(evidence, lambda sort: (self._telling(sort.coded), sort.restriction))
+        if self._practice.telling(
+            link.coded
+        ):  # an answer that only its words make sound teaches no code
+            evidence = [
+                pairing for pairing in evidence if self._practice.telling(pairing.answer.coded)
+            ]
+        found = usual(evidence, lambda sort: (self._practice.telling(sort.coded), sort.restriction))
         is_open = question.coded == link.coded and not any(
             map(self._profile.has_own_inverses, question.coded)
         )
@@ -312,7 +319,8 @@ class Answerer:
         agreeing = [
             pairing
             for pairing in evidence
-            if (self._telling(pairing.answer.coded), pairing.answer.restriction) == found.choice
+            if (self._practice.telling(pairing.answer.coded), pairing.answer.restriction)
+            == found.choice
         ]
         # "Other" and no code say the same, so a link that has one is answered in kind.
         in_kind = [pairing for pairing in agreeing if pairing.link.control == link.control]
@@ -334,7 +342,7 @@ class Answerer:
                 ]
                 reason = Message("hold.several-inverses", options=choices)
                 answer.control_hold = Hold(HoldKind.CHOICE, reason)
-        stated = [term(table[name].label) for name in self._telling(question.coded)]
+        stated = [term(table[name].label) for name in self._practice.telling(question.coded)]
         labels = [label for options in inverses if (label := table[options[0]].label)]
         labels_back = list(map(term, labels))
         if stated and labels_back and not (answer.basis and self._profile.dialect == MARC21):

@@ -123,20 +123,15 @@ def _answers(house: House) -> Iterator[Line]:
             yield sort.phrase, "", Message("learn.no-pair", links=count.links), False
 
 
-def _telling(house: House, sort: Sort) -> tuple[str, ...]:
-    table = house.profile.table
-    return tuple(name for name in sort.coded if name in table and not table[name].vague)
-
-
 def _is_plain(house: House, sort: Sort) -> bool:
-    return not (sort.restriction or _telling(house, sort))
+    return not (sort.restriction or house.practice.telling(sort.coded))
 
 
 def _usual_answer(house: House, pairings: list[Pairing]) -> tuple[str, Majority[Any]]:
     """The commonest answer, as a profile writes it."""
 
     def meaning(sort: Sort) -> tuple[str, tuple[str, ...], str]:
-        return sort.words, _telling(house, sort), sort.restriction
+        return sort.words, house.practice.telling(sort.coded), sort.restriction
 
     found = usual(pairings, meaning)
     assert found is not None  # a group has at least one pairing

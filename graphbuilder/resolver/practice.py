@@ -180,6 +180,11 @@ class Practice:
             for subject, kinds in [split_key(key)]
         }
 
+    def telling(self, coded: tuple[str, ...]) -> tuple[str, ...]:
+        """Those of some relations that say more than "related"."""
+        table = self.profile.table
+        return tuple(name for name in coded if name in table and not table[name].vague)
+
     def commonest_sort(self, subject: str) -> Sort | None:
         found = majority((sort, self.sorts[sort]) for sort in self._by_subject.get(subject, ()))
         return found.choice if found else None

@@ -80,4 +80,5 @@ def answer_rates(store: Store) -> list[AnswerRate]:
             count(*) FILTER (verdict IN ('answered', 'vague')) AS answered,
             bool_and(expects = 'none') AS one_way, min(profile) AS profile
         FROM verdicts GROUP BY 1, 2 ORDER BY links DESC, 1, 2"""
-    return list(store.steps.using(VERDICTS).objects(AnswerRate, rates))
+    scope = store.steps.using(VERDICTS)
+    return list(store.kept(answer_rates, lambda: tuple(scope.objects(AnswerRate, rates))))

@@ -173,8 +173,8 @@ class Findings:
             text=text,
             target=target,
             target_heading=target_heading,
-            stated=self.stated_as(link, hit.codes_at_fault) if link else None,
-            answered=self.stated_as(hit.answer, hit.answer.sort.coded) if hit.answer else None,
+            stated=self._stated_as(link, hit.codes_at_fault) if link else None,
+            answered=self._stated_as(hit.answer, hit.answer.sort.coded) if hit.answer else None,
             suggested=hit.suggested and hit.suggested.id,
             **hit.values,
         )
@@ -198,7 +198,7 @@ class Findings:
             basis=str(Message("report.parts", parts=advice.basis)),
         )
 
-    def stated_as(self, link: HitLink, coded: Sequence[str]) -> Message | None:
+    def _stated_as(self, link: HitLink, coded: Sequence[str]) -> Message | None:
         """What a link says of these relations: its own words, and what its codes add."""
         if link.designator:
             return Message("finding.as", labels=[link.designator])

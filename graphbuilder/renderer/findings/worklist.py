@@ -66,12 +66,12 @@ class Worklist:
         self.groups: dict[str, Alike] = {}
         #: Each finding's group, its place there, and its row of the table.
         self.places: dict[str, tuple[Alike, int, int]] = {}
-        scope.run("CREATE TABLE worklist (row INT, grouped TEXT, entry TEXT, hit TEXT)")
+        scope.run("CREATE TABLE worklist (row INT, entry TEXT, hit TEXT)")
         rows = map(self._row, findings.check.hits())
         while batch := list(islice(rows, _AT_A_TIME)):
             scope.run(
                 """INSERT INTO worklist
-                SELECT cells[1]::INT, cells[2], cells[3], cells[4]
+                SELECT cells[1]::INT, cells[2], cells[3]
                 FROM (SELECT string_split(unnest(string_split(?, chr(10))), chr(9)) AS cells)""",
                 "\n".join(batch),
             )
@@ -96,7 +96,7 @@ class Worklist:
             target=hit.target.id if hit.target else "",
             edit=edited.id if edited else "",
         )
-        return f"{row}\t{group.key}\t{as_json(entry)}\t{as_json(hit)}"
+        return f"{row}\t{as_json(entry)}\t{as_json(hit)}"
 
     def _group_of(self, hit: Hit, mend: Mend | None) -> Alike:
         safety = Safety.NO_SUGGESTION

@@ -7,13 +7,11 @@ from graphbuilder.loader.identifiers import web_uri
 from graphbuilder.renderer.rdf.model import DATE, TYPE, Model
 from graphbuilder.renderer.rdf.statements import Object, Statement, Term, name, text, typed, uri
 from graphbuilder.renderer.rdf.terms import Terms
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.messages import ENGLISH, Message
 from graphbuilder.vocabulary.namespaces import NAMESPACES
 from graphbuilder.vocabulary.profiles import Profile
 from graphbuilder.vocabulary.publishing import SchemeDescription, find_thesaurus
 
-#: The language of the catalogue of messages.
-_ENGLISH = "en"
 _VOCABULARIES = {Model.SKOS: ("skos", "dcterms"), Model.MADS: ("madsrdf",), Model.FULL: ("foaf",)}
 #: The profile and the language that most of a group of records have, and its size.
 _USUAL = """
@@ -34,11 +32,11 @@ def describe_schemes(scope: Scope, profiles: Mapping[str, Profile]) -> Iterator[
     for system, profile, language, _, address in rows:
         scheme, described = Term(address), profiles[profile].description(system)
         known = find_thesaurus(system)
-        usual = {_ENGLISH: str(Message("report.scheme-label"))}
+        usual = {ENGLISH.code: str(Message("report.scheme-label"))}
         if known.title:
-            usual = {known.language or _ENGLISH: known.title}
+            usual = {known.language or ENGLISH.code: known.title}
         elif system:
-            usual = {_ENGLISH: str(Message("rdf.subject-scheme", system=system))}
+            usual = {ENGLISH.code: str(Message("rdf.subject-scheme", system=system))}
         yield scheme, TYPE, name(Term("skos:ConceptScheme"))
         yield from _described(scheme, described, language, usual)
 
@@ -51,7 +49,7 @@ def describe_notations(scope: Scope, terms: Terms) -> Iterator[Statement]:
     ):
         subject, label = Term(terms.uri(datatype)), Message("rdf.notation", classification=code)
         yield subject, TYPE, name(Term("rdfs:Datatype"))
-        yield subject, Term("rdfs:label"), text(Term(str(label)), Term(_ENGLISH))
+        yield subject, Term("rdfs:label"), text(Term(str(label)), Term(ENGLISH.code))
 
 
 def describe_dataset(
@@ -61,7 +59,7 @@ def describe_dataset(
     for _, profile, language, size, base in scope.rows(_USUAL.format("0", "base_uri()")):
         modified = scope.value(_LAST_CHANGE)
         dataset = Term(f"{base}dataset/main")
-        usual = {_ENGLISH: str(Message("report.scheme-label"))}
+        usual = {ENGLISH.code: str(Message("report.scheme-label"))}
         yield dataset, TYPE, name(Term("void:Dataset"))
         yield from _described(dataset, profiles[profile].description(None), language, usual)
         yield dataset, Term("dcterms:modified"), typed(Term(modified), DATE)
@@ -80,7 +78,7 @@ def describe_dataset(
 def _described(
     subject: Term, described: SchemeDescription, language: str | None, usual_title: dict[str, str]
 ) -> Iterator[Statement]:
-    language = described.language or language or _ENGLISH
+    language = described.language or language or ENGLISH.code
     for title in _texts(described.title or usual_title, language):
         yield subject, Term("dcterms:title"), title
         yield subject, Term("rdfs:label"), title
