@@ -24,7 +24,7 @@ class _Writable(Protocol):
 _PATH = (str, os.PathLike)
 #: An argument's name means the same in every function. A switch may be anything.
 ARGUMENT_TYPES: dict[str, tuple[type, ...]] = {
-    "source": (*_PATH, Iterable),
+    **dict.fromkeys(("source", "upstream", "old", "new"), (*_PATH, Iterable)),
     "output": (*_PATH, _Writable),
     **dict.fromkeys(("path", "profile", "temp_dir", "baseline", "language", "log"), _PATH),
     "decisions": _PATH,

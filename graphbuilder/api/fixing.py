@@ -1,6 +1,6 @@
 """The run of `fix`: plan the repairs, and write the copy with its log."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -47,6 +47,7 @@ def fix(
     override_practice: bool = False,
     decisions: PathLike | None = None,
     language: PathLike | None = None,
+    upstream: PathLike | Iterable[PathLike] = (),
 ) -> list[Change]:
     """Write a corrected copy of the input, and return the log of what was changed or left.
 
@@ -62,7 +63,12 @@ def fix(
     named = formats.COPIES.asked_for(format)
     extension = named.extensions[0] if named else None
     options = Options(
-        profile=profile, encoding=encoding, jobs=jobs, memory_limit=memory_limit, temp_dir=temp_dir
+        profile=profile,
+        upstream=upstream,
+        encoding=encoding,
+        jobs=jobs,
+        memory_limit=memory_limit,
+        temp_dir=temp_dir,
     )
     decided = read_decisions(Path(decisions)) if decisions else None
     with speaking(language), _loaded(source, options) as loaded:

@@ -32,6 +32,7 @@ Source = Union[PathLike, "pymarc.Record", Iterable[PathLike], Iterable["pymarc.R
 @dataclass(frozen=True, kw_only=True)
 class Options:
     profile: PathLike | Profile | None = None
+    upstream: PathLike | Iterable[PathLike] = ()
     encoding: str | None = None
     partial: bool = False
     jobs: int | None = None
@@ -50,6 +51,8 @@ class Loaded:
     #: Every file that was read, and so may not be written.
     paths: list[Path]
     options: Options
+    #: Whether the files only bring a saved graph up to date, and so hold few of the records.
+    is_updated: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,22 +73,26 @@ class _Budget:
         return self.limit or resources.default_memory(records, self.jobs)
 
 
-def load_source(source: Source, options: Options) -> Loaded:
+def load_source(source: Source, options: Options, beside: Database | None = None) -> Loaded:
+    """With `beside`, the graph shares that database, so that one query can read both."""
     names, records = _names_or_records(source)
     profile, budget = _chosen_profile(options.profile), _Budget.of(options)
-    database = Database(jobs=budget.jobs, memory=budget.memory(0), temp_dir=options.temp_dir)
+    database = beside or Database(
+        jobs=budget.jobs, memory=budget.memory(0), temp_dir=options.temp_dir
+    )
     try:
         if len(names) == 1 and is_saved_graph(path := Path(names[0])):
             if options.encoding:
                 raise InputError(Message("graph.already-decoded", file=path))
             store, files, paths = _open(database, path, profile, budget), [], [path]
         else:
-            inputs = find_inputs(names, database.folder)
+            folder = database.new_folder()
+            inputs = find_inputs(names, folder)
             if records is not None:
-                inputs.append(input_from_records(records, database.folder))
+                inputs.append(input_from_records(records, folder))
             read = read_inputs(
                 inputs,
-                database.folder,
+                folder,
                 profile=profile,
                 encoding=options.encoding,
                 jobs=budget.jobs,

@@ -43,9 +43,11 @@ def load(
     memory_limit: str | None = None,
     temp_dir: PathLike | None = None,
     progress: Callable[[int, int | None], None] | None = None,
+    upstream: PathLike | Iterable[PathLike] = (),
 ) -> Graph:
-    """Read files, folders, a saved graph or pymarc records.
+    """Read files, folders, pymarc records, or a saved graph followed by any updates.
 
+    `upstream` names files or saved graphs that links may lead to, and that are not judged.
     `progress` is called with the bytes read so far and their total, when that is known.
     """
     options = Options(
@@ -56,6 +58,7 @@ def load(
         memory_limit=memory_limit,
         temp_dir=temp_dir,
         progress=progress,
+        upstream=upstream,
     )
     return Graph(load_source(source, options))
 

@@ -28,7 +28,7 @@ class _Commands(click.Group):
 def graphbuilder() -> None:
     """Check, mend, display and publish the links in UNIMARC and MARC 21 authority files.
 
-    INPUT is files, folders, - for standard input, or a saved graph.duckdb.
+    INPUT is files, folders, - for standard input, or a saved graph.duckdb followed by any updates.
 
     The exit status is 0 when done, 1 when check found errors or a record had to be skipped, and 2
     when the command could not run.

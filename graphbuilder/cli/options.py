@@ -35,6 +35,13 @@ settings = _together(
         "--partial", is_flag=True, help="The input is an extract: only count links that leave it."
     ),
     click.option(
+        "--upstream",
+        metavar="FILE",
+        multiple=True,
+        help="Records or a saved graph that links may lead to, such as the national file;"
+        " may be repeated.",
+    ),
+    click.option(
         "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use. Default: all, up to 8."
     ),
     click.option(

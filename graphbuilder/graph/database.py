@@ -80,10 +80,14 @@ class Database:
         if self._close.alive:
             self.run(f"DROP SCHEMA IF EXISTS {schema} CASCADE")
 
-    @contextmanager
-    def temporary_folder(self) -> Iterator[Path]:
+    def new_folder(self) -> Path:
         folder = self.folder / self.unique_name("work")
         folder.mkdir()
+        return folder
+
+    @contextmanager
+    def temporary_folder(self) -> Iterator[Path]:
+        folder = self.new_folder()
         try:
             yield folder
         finally:

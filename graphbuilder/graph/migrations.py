@@ -17,22 +17,20 @@ from graphbuilder.vocabulary.messages import Message, revived
 class Migration:
     #: A stored notice as a message.
     notice: Callable[[Any], Message]
-    #: Queries for the tables that are carried over, in today's columns.
-    skipped: str = "FROM saved.skipped"
-    sources: str = "FROM saved.sources"
-    superseded: str = "FROM saved.superseded"
+    #: What to select from each table that is carried over, to have today's columns.
+    skipped: str = "*"
+    sources: str = "*"
+    superseded: str = "*"
 
 
 MIGRATIONS = {
     # Format 1 holds sentences where later ones hold messages. They are kept word for word.
     1: Migration(
         notice=lambda sentence: Message("run.verbatim", text=sentence),
-        skipped="""
-            SELECT source, number,
-                to_json({code: 'run.verbatim', 'values': {text: place}})::TEXT AS place,
-                to_json({code: 'run.verbatim', 'values': {text: cause}})::TEXT AS cause
-            FROM saved.skipped""",
-        sources="SELECT *, 'NFC' AS unicode_form FROM saved.sources",
+        skipped="""source, number,
+            to_json({code: 'run.verbatim', 'values': {text: place}})::TEXT AS place,
+            to_json({code: 'run.verbatim', 'values': {text: cause}})::TEXT AS cause""",
+        sources="*, 'NFC' AS unicode_form",
     ),
     2: Migration(notice=revived),
 }
@@ -50,10 +48,10 @@ class SavedRecord(StoredRecord):
     length: int
 
 
-def saved_records(scope: Scope) -> Iterator[SavedRecord]:
+def saved_records(scope: Scope, catalog: str) -> Iterator[SavedRecord]:
     return scope.objects(
         SavedRecord,
-        """SELECT node, leader, tags, fields, profile, type <> 'resource' AS is_authority,
+        f"""SELECT node, leader, tags, fields, profile, type <> 'resource' AS is_authority,
             source, start, length
-        FROM saved.marc JOIN saved.records USING (node) ORDER BY node""",
+        FROM {catalog}.marc JOIN {catalog}.records USING (node) ORDER BY node""",
     )

@@ -23,34 +23,32 @@ FORMAT_VERSION = 2
 #: A saved graph opens in every DuckDB from this one on.
 _STORAGE_VERSION = "v1.2.0"
 
-_VIEWS = Step(
-    name="saved-graph",
-    makes=tuple(table.name for table in TABLES),
-    work=";".join(
-        f"CREATE VIEW {table.name} AS SELECT "
-        + ", ".join(f'"{column.saved_name}" AS "{column.name}"' for column in table.saved)
-        + f" FROM saved.{table.name}"
-        for table in TABLES
-    ),
-)
-
 
 @dataclass(frozen=True)
 class SavedGraph:
-    """A file that is attached as `saved`."""
+    """A file that is attached to a database."""
 
     database: Database
+    #: The name that it is attached by.
+    catalog: str
     settings: Settings
     migration: Migration
     #: Whether its tables can be used as they are. If not, its records are loaded again.
     is_current: bool
 
     def store(self) -> Store:
-        return Store(self.database, self.settings).extended(_VIEWS)
+        views = ";".join(
+            f"CREATE VIEW {table.name} AS SELECT "
+            + ", ".join(f'"{column.saved_name}" AS "{column.name}"' for column in table.saved)
+            + f" FROM {self.catalog}.{table.name}"
+            for table in TABLES
+        )
+        step = Step(name="saved-graph", makes=tuple(table.name for table in TABLES), work=views)
+        return Store(self.database, self.settings).extended(step)
 
     @property
     def size(self) -> int:
-        return int(Scope(self.database).value("SELECT sum(records) FROM saved.sources"))
+        return int(Scope(self.database).value(f"SELECT sum(records) FROM {self.catalog}.sources"))
 
 
 def is_saved_graph(path: Path) -> bool:
@@ -96,16 +94,16 @@ def _copy_tables(store: Store, copy: str) -> None:
 
 
 def open_saved(database: Database, path: Path) -> SavedGraph:
-    scope = Scope(database)
+    scope, catalog = Scope(database), database.unique_name("saved")
     try:
-        scope.run(f"ATTACH {literal(path.resolve())} AS saved (READ_ONLY)")
+        scope.run(f"ATTACH {literal(path.resolve())} AS {catalog} (READ_ONLY)")
     except (OutputError, QueryError) as error:
         cause = first_line(error.__cause__)
         raise InputError(Message("graph.cannot-open", file=path, cause=cause)) from error
     try:
         values: dict[str, Any] = {
             name: json.loads(value)
-            for name, value in scope.rows("SELECT name, value FROM saved.settings")
+            for name, value in scope.rows(f"SELECT name, value FROM {catalog}.settings")
         }
         version = int(values["format"])
         if version > FORMAT_VERSION:
@@ -120,14 +118,15 @@ def open_saved(database: Database, path: Path) -> SavedGraph:
         settings = Settings(
             profiles, list(map(migration.notice, values["notices"])), values["partial"]
         )
-        has_every_column = _has_every_column(scope)
+        has_every_column = _has_every_column(scope, catalog)
     except (QueryError, KeyError, TypeError, ValueError) as error:
         raise InputError(Message("graph.not-a-graph", file=path)) from error
-    return SavedGraph(database, settings, migration, version == FORMAT_VERSION and has_every_column)
+    is_current = version == FORMAT_VERSION and has_every_column
+    return SavedGraph(database, catalog, settings, migration, is_current)
 
 
-def _has_every_column(scope: Scope) -> bool:
-    present = {table.name: scope.column_names(f"saved.{table.name}") for table in TABLES}
+def _has_every_column(scope: Scope, catalog: str) -> bool:
+    present = {table.name: scope.column_names(f"{catalog}.{table.name}") for table in TABLES}
     return all(
         column.saved_name in present[table.name] for table in TABLES for column in table.saved
     )

@@ -34,6 +34,8 @@ class MarcFile(NamedTuple):
 class ReadInputs:
     """What came of reading, beside the rows."""
 
+    #: The spool.
+    folder: Path
     files: list[MarcFile] = field(default_factory=list)
     #: For each chunk, the number that its first record has in its file.
     first_numbers: list[int] = field(default_factory=list)
@@ -54,7 +56,7 @@ def read_inputs(
     jobs: int,
     progress: Progress,
 ) -> ReadInputs:
-    read = _survey(inputs, profile, encoding)
+    read = _survey(inputs, folder, profile, encoding)
     with closing(_batches(read, jobs, progress)) as batches:
         write_spool(folder, batches)
     for file in read.files:
@@ -65,9 +67,11 @@ def read_inputs(
     return read
 
 
-def _survey(inputs: list[Input], profile: Profile | None, encoding: str | None) -> ReadInputs:
+def _survey(
+    inputs: list[Input], folder: Path, profile: Profile | None, encoding: str | None
+) -> ReadInputs:
     """Recognise every file before any is read, so that a wrong one stops the run at once."""
-    read, refused = ReadInputs(), []
+    read, refused = ReadInputs(folder), []
     for file in inputs:
         try:
             source = Source.open(file, encoding)

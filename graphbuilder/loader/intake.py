@@ -8,10 +8,11 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
+from pathlib import Path
 
 from graphbuilder.errors import InputError
 from graphbuilder.graph.database import Database, Scope
-from graphbuilder.graph.migrations import Migration, saved_records
+from graphbuilder.graph.migrations import saved_records
 from graphbuilder.graph.saved import SavedGraph
 from graphbuilder.graph.schema import CHUNK_BITS, SOURCES
 from graphbuilder.graph.settings import Settings
@@ -58,44 +59,46 @@ def take_in(database: Database, read: ReadInputs) -> Store:
 def take_in_again(saved: SavedGraph, jobs: int) -> Store:
     """The graph of a saved one's records, as they are read today."""
     profiles = {name: old.brought_up_to_date() for name, old in saved.settings.profiles.items()}
-    records = saved_records(Scope(saved.database))
+    records = saved_records(Scope(saved.database), saved.catalog)
     chunks = groupby(records, lambda record: record.node >> CHUNK_BITS)
     tasks = (SavedTask(list(chunk), profiles) for _, chunk in chunks)
+    folder = saved.database.new_folder()
     with closing(load_chunks(tasks, jobs)) as batches:
-        write_spool(saved.database.folder, batches)
-    step = Step(name="migration", makes=_MAKES, work=partial(_from_saved, saved.migration))
+        write_spool(folder, batches)
+    step = Step(name="migration", makes=_MAKES, work=partial(_from_saved, saved, folder))
     return Store(saved.database, replace(saved.settings, profiles=profiles)).extended(step)
 
 
 def _from_files(read: ReadInputs, scope: Scope, _: Settings) -> None:
-    folder = scope.database.folder
+    folder = read.folder
     scope.define("chunks", "chunk BIGINT, first_number BIGINT", enumerate(read.first_numbers))
     scope.given(chunk_bits=CHUNK_BITS).after(
         f"CREATE TEMP VIEW read_records AS FROM {spooled(folder, 'records')}"
     ).run(read_sql(__file__, "records"))
     scope.run(f"DROP TABLE chunks; CREATE VIEW skipped AS FROM {spooled(folder, 'skipped')}")
-    _make_views(scope, filtered=scope.value("SELECT count(*) > 0 FROM superseded"))
+    _make_views(scope, folder, filtered=scope.value("SELECT count(*) > 0 FROM superseded"))
     _make_sources(scope, read)
 
 
-def _from_saved(migration: Migration, scope: Scope, _: Settings) -> None:
+def _from_saved(saved: SavedGraph, folder: Path, scope: Scope, _: Settings) -> None:
+    migration, old = saved.migration, saved.catalog
     scope.run(
         f"""CREATE TABLE records AS
         SELECT new.* EXCLUDE harvested_as REPLACE (old.id AS id), old.number
-        FROM {spooled(scope.database.folder, "records")} new JOIN saved.records old USING (node)
+        FROM {spooled(folder, "records")} new JOIN {old}.records old USING (node)
         ORDER BY node;
-        CREATE TABLE sources AS {migration.sources};
-        CREATE TABLE superseded AS {migration.superseded};
-        CREATE TABLE skipped AS {migration.skipped}"""
+        CREATE TABLE sources AS SELECT {migration.sources} FROM {old}.sources;
+        CREATE TABLE superseded AS SELECT {migration.superseded} FROM {old}.superseded;
+        CREATE TABLE skipped AS SELECT {migration.skipped} FROM {old}.skipped"""
     )
-    _make_views(scope, filtered=False)
+    _make_views(scope, folder, filtered=False)
 
 
-def _make_views(scope: Scope, *, filtered: bool) -> None:
+def _make_views(scope: Scope, folder: Path, *, filtered: bool) -> None:
     # Without the filter, a scan keeps its order and so stays quick to search when it is saved.
     condition = "WHERE node NOT IN (SELECT node FROM superseded)" if filtered else ""
     for view, table in _VIEWS.items():
-        scope.run(f"CREATE VIEW {view} AS FROM {spooled(scope.database.folder, table)} {condition}")
+        scope.run(f"CREATE VIEW {view} AS FROM {spooled(folder, table)} {condition}")
 
 
 def _make_sources(scope: Scope, read: ReadInputs) -> None:
