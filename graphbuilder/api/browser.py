@@ -155,7 +155,10 @@ class Browser:
     def findings(self, rule: str, skip: int = 0) -> list[tuple[Finding, bool]]:
         """Some of a rule's findings, each with whether its target is a record of the graph."""
         hits = self._findings.check.hits(HitFilter(rule=rule, first=PAGE, skip=skip))
-        return [(self._findings.in_words(hit), hit.target is not None) for hit in hits]
+        return [
+            (self._findings.in_words(hit), bool(hit.target and not hit.target.is_upstream))
+            for hit in hits
+        ]
 
     @public
     def unanswered(self, relation: str, tags: str, skip: int = 0) -> list[tuple[Finding, bool]]:

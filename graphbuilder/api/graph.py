@@ -39,6 +39,11 @@ class Graph:
         return list(self._sources)
 
     @property
+    def upstream(self) -> list[SourceFile]:
+        """The upstream files, or those that an upstream graph was made from."""
+        return list(self._loaded.upstream)
+
+    @property
     def notices(self) -> list[str]:
         """Remarks on the reading: recovered damage, character sets, updates."""
         return list(map(str, self._store.settings.notices))

@@ -1,7 +1,7 @@
 """From what the user named to a graph: read, load, resolve."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -11,15 +11,17 @@ from graphbuilder.errors import ConfigurationError, InputError
 from graphbuilder.files import PathLike
 from graphbuilder.graph import resources
 from graphbuilder.graph.database import Database
-from graphbuilder.graph.saved import is_saved_graph, open_saved
-from graphbuilder.graph.store import Store
-from graphbuilder.loader.inputs import Progress, read_inputs
+from graphbuilder.graph.saved import SavedGraph, is_saved_graph, open_saved
+from graphbuilder.graph.schema import CHUNK_BITS
+from graphbuilder.graph.store import SourceFile, Store
+from graphbuilder.loader.inputs import Progress, Reading, ReadInputs, read_inputs
 from graphbuilder.loader.intake import take_in, take_in_again
 from graphbuilder.marc.inputs import find_inputs
 from graphbuilder.marc.serialisations.marcjson import input_from_records
 from graphbuilder.marc.tally import FileTally
 from graphbuilder.resolver.rules import require_rule_names
 from graphbuilder.resolver.targets import resolve
+from graphbuilder.resolver.upstream import with_upstream
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Profile, find_profile
 
@@ -53,6 +55,7 @@ class Loaded:
     options: Options
     #: Whether the files only bring a saved graph up to date, and so hold few of the records.
     is_updated: bool = False
+    upstream: Sequence[SourceFile] = ()
 
 
 @dataclass(frozen=True)
@@ -80,33 +83,114 @@ def load_source(source: Source, options: Options, beside: Database | None = None
     database = beside or Database(
         jobs=budget.jobs, memory=budget.memory(0), temp_dir=options.temp_dir
     )
+    loader = _GraphLoader(database, budget)
+    reading = Reading(chosen=profile.by_dialect() if profile else {}, jobs=budget.jobs)
+    if options.progress:
+        reading = replace(reading, progress=options.progress)
     try:
-        if len(names) == 1 and is_saved_graph(path := Path(names[0])):
-            if options.encoding:
-                raise InputError(Message("graph.already-decoded", file=path))
-            store, files, paths = _open(database, path, profile, budget), [], [path]
-        else:
-            folder = database.new_folder()
-            inputs = find_inputs(names, folder)
-            if records is not None:
-                inputs.append(input_from_records(records, folder))
-            read = read_inputs(
-                inputs,
-                folder,
-                profile=profile,
-                encoding=options.encoding,
-                jobs=budget.jobs,
-                progress=options.progress or (lambda done, total: None),
-            )
-            files, paths = [file.tally for file in read.files], [file.path for file in inputs]
-            database.limit_memory(budget.memory(sum(file.present for file in files)))
-            store = resolve(take_in(database, read))
+        upstream = [
+            loader.graph(group, None, replace(reading, is_upstream=True))[0]
+            for group in _upstream_groups(options.upstream)
+        ]
+        peers = [each for graph in upstream for each in graph.settings.profiles.values()]
+        store, files = loader.graph(
+            names, records, replace(reading, encoding=options.encoding, peers=peers)
+        )
+        if options.partial:
+            store = store.with_settings(replace(store.settings, partial=True))
+        if upstream:
+            store = with_upstream(store, upstream)
     except BaseException:
         database.close()
         raise
-    if options.partial:
-        store = store.with_settings(replace(store.settings, partial=True))
-    return Loaded(store, files, paths, options)
+    return Loaded(
+        store,
+        files,
+        loader.paths,
+        options,
+        is_updated=bool(files) and len(names) > 1 and is_saved_graph(Path(names[0])),
+        upstream=[source for graph in upstream for source in graph.sources],
+    )
+
+
+def _upstream_groups(upstream: PathLike | Iterable[PathLike]) -> list[list[str]]:
+    """Each saved graph by itself, and then the files of records as one graph."""
+    paths = [upstream] if isinstance(upstream, str | os.PathLike) else list(upstream or ())
+    names = _as_names(paths)
+    saved = [name for name in names if is_saved_graph(Path(name))]
+    groups = [*([name] for name in saved), [name for name in names if name not in saved]]
+    return list(filter(None, groups))
+
+
+class _GraphLoader:
+    """Loads graphs into one database."""
+
+    def __init__(self, database: Database, budget: _Budget) -> None:
+        self._database, self._budget = database, budget
+        self._size = 0
+        #: Every file that it has read.
+        self.paths: list[Path] = []
+
+    def graph(
+        self, names: list[str], records: "Iterable[pymarc.Record] | None", reading: Reading
+    ) -> tuple[Store, list[FileTally]]:
+        """A graph, and the files of records that were read for it."""
+        if names and is_saved_graph(Path(names[0])):
+            return self._from_saved(Path(names[0]), names[1:], reading)
+        read = self._read(names, records, reading)
+        return resolve(take_in(self._database, read)), [file.tally for file in read.files]
+
+    def _read(
+        self, names: list[str], records: "Iterable[pymarc.Record] | None", reading: Reading
+    ) -> ReadInputs:
+        folder = self._database.new_folder()
+        inputs = find_inputs(names, folder)
+        if records is not None:
+            inputs.append(input_from_records(records, folder))
+        read = read_inputs(inputs, folder, reading)
+        self.paths += [file.path for file in inputs]
+        self._make_room(sum(file.tally.present for file in read.files))
+        return read
+
+    def _make_room(self, records: int) -> None:
+        self._size += records
+        self._database.limit_memory(self._budget.memory(self._size))
+
+    def _from_saved(
+        self, path: Path, updates: list[str], reading: Reading
+    ) -> tuple[Store, list[FileTally]]:
+        if reading.encoding and not updates:
+            raise InputError(Message("graph.already-decoded", file=path))
+        saved = open_saved(self._database, path)
+        self.paths.append(path)
+        self._make_room(saved.size)
+        if not reading.is_upstream:
+            saved = saved.with_policy(reading.chosen, str(path))
+        if not updates:
+            store = self._opened(saved, reading.peers)
+            return store if store.has("links") else resolve(store), []
+        read = self._read(updates, None, _following(saved, reading))
+        earlier = self._opened(saved, read.profiles)
+        store = resolve(take_in(self._database, read, earlier), earlier)
+        return store, [file.tally for file in read.files]
+
+    def _opened(self, saved: SavedGraph, among: Sequence[Profile]) -> Store:
+        """Its tables, or else its records loaded again: a new profile gives links new spellings."""
+        if saved.is_current and all(each.name in saved.settings.profiles for each in among):
+            return saved.store()
+        return take_in_again(saved, self._budget.jobs, among)
+
+
+def _following(saved: SavedGraph, reading: Reading) -> Reading:
+    """How to read updates, so that it is as if the graph's own files had come just before."""
+    profiles = saved.settings.profiles
+    return replace(
+        reading,
+        chosen=reading.chosen | {profiles[n].dialect: profiles[n] for n in saved.settings.chosen},
+        earlier=list(profiles.values()),
+        first_source=saved.source_count,
+        first_chunk=(saved.last_node >> CHUNK_BITS) + 1,
+    )
 
 
 def _names_or_records(source: Source) -> tuple[list[str], "Iterable[pymarc.Record] | None"]:
@@ -118,12 +202,15 @@ def _names_or_records(source: Source) -> tuple[list[str], "Iterable[pymarc.Recor
     for first in items:
         if not isinstance(first, str | os.PathLike):
             return [], chain([first], items)
-        paths = [first, *items]
-        for number, path in enumerate(paths, 1):
-            if not isinstance(path, str | os.PathLike):
-                raise InputError(Message("loading.not-a-path", number=number))
-        return [os.fspath(path) for path in paths], None
+        return _as_names([first, *items]), None
     raise InputError(Message("loading.no-input"))
+
+
+def _as_names(paths: list[Any]) -> list[str]:
+    for number, path in enumerate(paths, 1):
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(Message("loading.not-a-path", number=number))
+    return [os.fspath(path) for path in paths]
 
 
 def _chosen_profile(named: PathLike | Profile | None) -> Profile | None:
@@ -132,17 +219,3 @@ def _chosen_profile(named: PathLike | Profile | None) -> Profile | None:
     profile = find_profile(os.fspath(named))
     require_rule_names(profile.severities, f"{named}: severities")
     return profile
-
-
-def _open(database: Database, path: Path, profile: Profile | None, budget: _Budget) -> Store:
-    saved = open_saved(database, path)
-    database.limit_memory(budget.memory(saved.size))
-    store = saved.store() if saved.is_current else resolve(take_in_again(saved, budget.jobs))
-    if profile is None:
-        return store
-    chosen = profile.by_dialect()
-    profiles = {
-        name: own.with_policy_of(chosen[own.dialect], str(path)) if own.dialect in chosen else own
-        for name, own in store.settings.profiles.items()
-    }
-    return store.with_settings(replace(store.settings, profiles=profiles))

@@ -32,11 +32,17 @@ def loaded(reading: dict[str, Any], *, checking: bool = False) -> "Iterator[Grap
                 tell(line)
             if not checking and (count := graph.undefined_codes):
                 tell(Message("command.undefined-codes", count=count))
+        elif graph.upstream:
+            for line in graph.notices:
+                tell(line)
+        if reading.get("partial") and graph.upstream:
+            tell(Message("upstream.not-partial"))
         yield graph
 
 
 def has_skipped(graph: "Graph") -> bool:
-    return not graph.is_saved and any(source.skipped for source in graph.sources)
+    just_read = [] if graph.is_saved else graph.sources
+    return any(source.skipped for source in (*just_read, *graph.upstream))
 
 
 @contextmanager

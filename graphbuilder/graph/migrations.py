@@ -31,6 +31,8 @@ MIGRATIONS = {
             to_json({code: 'run.verbatim', 'values': {text: place}})::TEXT AS place,
             to_json({code: 'run.verbatim', 'values': {text: cause}})::TEXT AS cause""",
         sources="*, 'NFC' AS unicode_form",
+        # It lacks their 005. They lost, so none was later than that of the record that stands.
+        superseded="*, '0' AS updated",
     ),
     2: Migration(notice=revived),
 }

@@ -2,8 +2,9 @@
 
 import errno
 import json
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from graphbuilder.graph.sql import literal
 from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
 from graphbuilder.vocabulary.messages import Message, as_json
-from graphbuilder.vocabulary.profiles import make_profile
+from graphbuilder.vocabulary.profiles import BUILT_IN, Profile, make_profile
 
 FORMAT_VERSION = 2
 #: A saved graph opens in every DuckDB from this one on.
@@ -46,6 +47,25 @@ class SavedGraph:
         step = Step(name="saved-graph", makes=tuple(table.name for table in TABLES), work=views)
         return Store(self.database, self.settings).extended(step)
 
+    def with_policy(self, chosen: Mapping[str, Profile], where: str) -> "SavedGraph":
+        """This graph under the conventions of the user's profile for each dialect."""
+        profiles = {
+            name: own.with_policy_of(chosen[own.dialect], where) if own.dialect in chosen else own
+            for name, own in self.settings.profiles.items()
+        }
+        named = [name for name, own in profiles.items() if own.dialect in chosen]
+        settings = replace(self.settings, profiles=profiles, chosen=(*self.settings.chosen, *named))
+        return replace(self, settings=settings)
+
+    @property
+    def last_node(self) -> int:
+        both = f"FROM {self.catalog}.records UNION ALL BY NAME FROM {self.catalog}.superseded"
+        return int(Scope(self.database).value(f"SELECT max(node) FROM ({both})"))
+
+    @property
+    def source_count(self) -> int:
+        return int(Scope(self.database).value(f"SELECT count(*) FROM {self.catalog}.sources"))
+
     @property
     def size(self) -> int:
         return int(Scope(self.database).value(f"SELECT sum(records) FROM {self.catalog}.sources"))
@@ -60,7 +80,7 @@ def is_saved_graph(path: Path) -> bool:
 
 
 def save(store: Store, path: PathLike) -> None:
-    copy = store.database.unique_name("copy")
+    store, copy = store.alone, store.database.unique_name("copy")
     with staged_file(Path(path)) as file:
         store.run(f"ATTACH {literal(file)} AS {copy} (STORAGE_VERSION '{_STORAGE_VERSION}')")
         try:
@@ -85,6 +105,7 @@ def _copy_tables(store: Store, copy: str) -> None:
     values = {
         "format": FORMAT_VERSION,
         "partial": settings.partial,
+        "chosen": settings.chosen,
         "notices": settings.notices,
         "profiles": {name: profile.settings() for name, profile in settings.profiles.items()},
     }
@@ -115,18 +136,23 @@ def open_saved(database: Database, path: Path) -> SavedGraph:
             name: make_profile(stored, f"{path}: profile {name}")
             for name, stored in values["profiles"].items()
         }
+        is_current = version == FORMAT_VERSION and _has_every_column(scope, catalog)
+        if not is_current:
+            profiles = {name: old.brought_up_to_date() for name, old in profiles.items()}
         settings = Settings(
-            profiles, list(map(migration.notice, values["notices"])), values["partial"]
+            profiles,
+            notices=list(map(migration.notice, values["notices"])),
+            partial=values["partial"],
+            chosen=tuple(values.get("chosen", [name for name in profiles if name not in BUILT_IN])),
         )
-        has_every_column = _has_every_column(scope, catalog)
     except (QueryError, KeyError, TypeError, ValueError) as error:
         raise InputError(Message("graph.not-a-graph", file=path)) from error
-    is_current = version == FORMAT_VERSION and has_every_column
     return SavedGraph(database, catalog, settings, migration, is_current)
 
 
 def _has_every_column(scope: Scope, catalog: str) -> bool:
-    present = {table.name: scope.column_names(f"{catalog}.{table.name}") for table in TABLES}
+    listing = "SELECT table_name, column_name FROM duckdb_columns() WHERE database_name = ?"
+    present = set(scope.rows(listing, catalog))
     return all(
-        column.saved_name in present[table.name] for table in TABLES for column in table.saved
+        (table.name, column.saved_name) in present for table in TABLES for column in table.saved
     )

@@ -5,6 +5,8 @@ from enum import Enum, StrEnum
 
 #: A record's `node` is its chunk's number, shifted by this, plus its place in the chunk.
 CHUNK_BITS = 24
+#: Upstream records, and their links, are numbered from here. They are never saved.
+FIRST_UPSTREAM = 1 << 62
 
 
 class RecordType(StrEnum):
@@ -96,8 +98,6 @@ class Column:
     meaning: str
     #: Worked out from whole tables, and so not filled by the loader.
     derived: bool = False
-    #: Needed only until the links have been resolved.
-    temporary: bool = False
     #: Its name in a saved graph, where users' queries know it by another.
     saved_as: str | None = None
 
@@ -115,8 +115,14 @@ class Table:
         self.name = name
         #: What one row is.
         self.row = row
+        self.saved = list(columns)
         self.loaded = [column for column in columns if not column.derived]
-        self.saved = [column for column in columns if not column.temporary]
+
+    @property
+    def empty(self) -> str:
+        """A query that has its columns and no row."""
+        nulls = (f'NULL::{column.stored_type.value} AS "{column.name}"' for column in self.saved)
+        return f"SELECT {', '.join(nulls)} WHERE false"
 
 
 _NODE = Column("node", Type.BIGINT, "The record")
@@ -132,6 +138,12 @@ _SOURCE = Column("source", Type.INTEGER, "The file")
 _NUMBER = Column("number", Type.BIGINT, "The record's number in its file, from 1")
 _INSTITUTION = Column("institution", Type.TEXT, "The one library that the field is for")
 _CATALOGUED_IN = Column("catalogued_in", Type.TEXT, "The field's language of cataloguing")
+_AGENCY = Column("agency", Type.TEXT, "The agency whose number its 001 is")
+_UPDATED = Column("updated", Type.TEXT, "Its 005")
+_HARVESTED_AS = Column("harvested_as", Type.TEXT, "The identifier in its OAI-PMH header")
+_BARE_ID = Column(
+    "bare_id", Type.TEXT, "Its 001, if its identifier has the agency before that", derived=True
+)
 _DATA = Column("data", Type.TEXT, "The whole field, with ISO 2709's separators")
 
 
@@ -189,18 +201,19 @@ RECORDS = Table(
     Column("system", Type.TEXT, "Its subject system"),
     Column("language", Type.TEXT, "Its language of cataloguing, as a BCP 47 tag"),
     Column("uri", Type.TEXT, "The URI that it gives itself"),
-    Column("updated", Type.TEXT, "Its 005"),
+    _UPDATED,
     Column("length", Type.INTEGER, "Its size in its file, in bytes"),
     _SOURCE,
     Column("number", Type.BIGINT, _NUMBER.meaning, derived=True),
     Column("start", Type.BIGINT, "Its offset in its file, in bytes"),
-    Column("agency", Type.TEXT, "The agency whose number its 001 is"),
+    _AGENCY,
     Column("compared_in", Type.TEXT, "Its subject system, unless its heading is a name"),
     Column("gender", Gender, "A person's, since a phrase may depend on it"),
     Column("scheme", Type.TEXT, "The subject system that it belongs to, and is not just fit for"),
     Column("created", Type.TEXT, "The date on which it was entered, as YYYYMMDD or YYMMDD"),
     Column("classes", Type.TEXTS, "Its class numbers, each after its classification and a blank"),
-    Column("harvested_as", Type.TEXT, "The identifier in its OAI-PMH header", temporary=True),
+    _HARVESTED_AS,
+    _BARE_ID,
 )
 MARC = Table(
     "marc",
@@ -258,7 +271,12 @@ LINKS = Table(
     Column("restriction", Type.TEXT, "What that says of its use and its display"),
     _CATALOGUED_IN,
     Column("properties", Type.TEXTS, "The URIs in its `$4`, or a 7XX's SKOS mapping property"),
-    Column("lookups", Type.TEXTS, "The spellings to look for, the best first", temporary=True),
+    Column("lookups", Type.TEXTS, "The spellings to look for, the best first"),
+)
+SELF_MENTIONS = Table(
+    "self_mentions",
+    "A field outside 5XX that names its own record, which an update may yet make a link",
+    *LINKS.loaded,
 )
 NOTES = Table(
     "notes",
@@ -304,6 +322,10 @@ SUPERSEDED = Table(
     _SOURCE,
     _NUMBER,
     Column("by_node", Type.BIGINT, "The record that is used instead"),
+    _AGENCY,
+    _UPDATED,
+    _HARVESTED_AS,
+    _BARE_ID,
 )
 FAULTS = Table(
     "faults",
@@ -329,5 +351,5 @@ SKIPPED = Table(
 
 TABLES = (
     SOURCES, RECORDS, MARC, HEADINGS, LINKS, NOTES, IDENTIFIERS, MATCHES, SUCCESSORS, SUPERSEDED,
-    FAULTS, SKIPPED,
+    FAULTS, SKIPPED, SELF_MENTIONS,
 )  # fmt: skip

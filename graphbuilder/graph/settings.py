@@ -15,6 +15,11 @@ class Settings:
     notices: list[Message] = field(default_factory=list)
     #: Whether it is an extract, whose links may lead out of it.
     partial: bool = False
+    #: The profiles that the user named, by which updates are read too.
+    chosen: tuple[str, ...] = ()
+    has_upstream: bool = False
+    #: The profiles that only upstream records have.
+    foreign: tuple[str, ...] = ()
 
     @cached_property
     def relations(self) -> dict[str, Relation]:

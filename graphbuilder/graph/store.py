@@ -1,6 +1,6 @@
 """A graph: the tables of the schema in a database, whether just read or saved earlier."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,14 +9,13 @@ from typing import Any, TypeVar
 
 from graphbuilder.errors import GraphbuilderError
 from graphbuilder.graph.database import Database, Scope
-from graphbuilder.graph.schema import CHUNK_BITS, TABLES
+from graphbuilder.graph.schema import CHUNK_BITS, FIRST_UPSTREAM, TABLES
 from graphbuilder.graph.settings import Settings
 from graphbuilder.graph.sql import Nodes
 from graphbuilder.graph.steps import Runner, Step
 from graphbuilder.marc.record import FIELD_END, Record
 from graphbuilder.vocabulary.messages import Message
 
-_LAST_NODE = 1 << 62
 Value = TypeVar("Value")
 
 
@@ -52,11 +51,37 @@ class StoredRecord:
 class Store(Scope):
     """Its tables never change: a step can only add others, or stand in front of one."""
 
-    def __init__(self, database: Database, settings: Settings, schemas: Sequence[str] = ()) -> None:
-        super().__init__(database, schemas)
+    def __init__(
+        self, database: Database, settings: Settings, homes: Mapping[str, str] | None = None
+    ) -> None:
+        #: The schema of each table, the earliest made first.
+        self._homes = dict(homes or {})
+        super().__init__(database, list(dict.fromkeys(reversed(self._homes.values()))))
         self.settings = settings
         self.steps = Runner(self, settings)
         self._kept: dict[object, Any] = {}
+        self._whole: Store | None = None
+        self._alone: Store | None = None
+
+    @property
+    def whole(self) -> "Store":
+        """The graph that is judged: it also has the upstream records that matter."""
+        return self._whole or self
+
+    @property
+    def alone(self) -> "Store":
+        """The graph as it is without upstream files."""
+        return self._alone or self
+
+    def set_upstream(self, *, whole: "Store", alone: "Store") -> None:
+        self._whole, self._alone = whole, alone
+
+    def has(self, table: str) -> bool:
+        return table in self._homes
+
+    def table(self, name: str) -> str:
+        """A table's name for a query that also reads another graph."""
+        return f"{self._homes[name]}.{name}"
 
     def kept(self, key: object, make: Callable[[], Value]) -> Value:
         """A Python value that is worked out from the graph once."""
@@ -69,16 +94,20 @@ class Store(Scope):
         """The graph that has a step's tables too."""
         schema = self.steps.run(step).schemas[0]
         self.steps.drop_all()
-        return Store(self.database, self.settings, (schema, *self.schemas))
+        return self._with_tables(step, schema)
+
+    def _with_tables(self, step: Step, schema: str) -> "Store":
+        homes = {name: home for name, home in self._homes.items() if name not in step.makes}
+        return Store(self.database, self.settings, homes | dict.fromkeys(step.makes, schema))
 
     def with_settings(self, settings: Settings) -> "Store":
-        return Store(self.database, settings, self.schemas)
+        return Store(self.database, settings, self._homes)
 
     @contextmanager
     def variant(self, step: Step) -> Iterator["Store"]:
         """For a while, the graph as it would be with a step's tables in place of its own."""
         with self.steps.temporary(step) as scope:
-            variant = Store(self.database, self.settings, (scope.schemas[0], *self.schemas))
+            variant = self._with_tables(step, scope.schemas[0])
             try:
                 yield variant
             finally:
@@ -103,7 +132,7 @@ class Store(Scope):
         return stored.parsed()
 
     def slices(self, bytes_per_field: int) -> list[Nodes]:
-        """The records in runs, each small enough to be worked in memory."""
+        """The file's own records in runs, each small enough to be worked in memory."""
         size = self.database.memory // bytes_per_field
         chunks = self.rows(
             f"""SELECT node >> {CHUNK_BITS}, count(*)
@@ -116,4 +145,4 @@ class Store(Scope):
                 starts.append(chunk << CHUNK_BITS)
                 held = 0
             held += count
-        return [Nodes(range(first, end)) for first, end in pairwise([*starts, _LAST_NODE])]
+        return [Nodes(range(first, end)) for first, end in pairwise([*starts, FIRST_UPSTREAM])]

@@ -1,7 +1,7 @@
 """Reading every input into the spool."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -30,10 +30,30 @@ class MarcFile(NamedTuple):
     profiles: dict[str, Profile]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How some files are to be read."""
+
+    #: The user's profile for each dialect.
+    chosen: dict[str, Profile]
+    jobs: int
+    encoding: str | None = None
+    progress: Progress = lambda done, total: None
+    #: Whether a file that is recognised as another agency's keeps that agency's profile.
+    is_upstream: bool = False
+    #: The profiles of the upstream records, which links may name.
+    peers: Sequence[Profile] = ()
+    #: For updates: the graph's profiles, its first file's first, and where its numbers go on.
+    earlier: Sequence[Profile] = ()
+    first_source: int = 0
+    first_chunk: int = 0
+
+
 @dataclass
 class ReadInputs:
     """What came of reading, beside the rows."""
 
+    reading: Reading
     #: The spool.
     folder: Path
     files: list[MarcFile] = field(default_factory=list)
@@ -42,39 +62,26 @@ class ReadInputs:
     notices: list[Message] = field(default_factory=list)
     #: The names of the files in a folder that could not be read at all, each with the cause.
     damaged: list[tuple[str, Message]] = field(default_factory=list)
-    #: The profiles that were chosen or recognised.
+    #: The profiles of all the records that links may name.
     profiles: list[Profile] = field(default_factory=list)
     local_tags: Counter[str] = field(default_factory=Counter)
 
 
-def read_inputs(
-    inputs: list[Input],
-    folder: Path,
-    *,
-    profile: Profile | None,
-    encoding: str | None,
-    jobs: int,
-    progress: Progress,
-) -> ReadInputs:
-    read = _survey(inputs, folder, profile, encoding)
-    with closing(_batches(read, jobs, progress)) as batches:
+def read_inputs(inputs: list[Input], folder: Path, reading: Reading) -> ReadInputs:
+    read = _survey(inputs, folder, reading)
+    with closing(_batches(read)) as batches:
         write_spool(folder, batches)
     for file in read.files:
         read.notices += file.tally.notices()
-    if count := read.local_tags.total():
-        tags = sorted(read.local_tags)
-        read.notices.append(Message("loading.local-fields", count=count, tags=tags))
     return read
 
 
-def _survey(
-    inputs: list[Input], folder: Path, profile: Profile | None, encoding: str | None
-) -> ReadInputs:
+def _survey(inputs: list[Input], folder: Path, reading: Reading) -> ReadInputs:
     """Recognise every file before any is read, so that a wrong one stops the run at once."""
-    read, refused = ReadInputs(folder), []
+    read, refused = ReadInputs(reading, folder), []
     for file in inputs:
         try:
-            source = Source.open(file, encoding)
+            source = Source.open(file, reading.encoding)
             sample = source.sample()
         except InputError as error:
             if file.named:
@@ -89,28 +96,54 @@ def _survey(
         read.files.append(MarcFile(FileTally(source), recognise_profiles(sample)))
     if not read.files:
         raise refused[0] if refused else InputError(Message("loading.no-input"))
-    chosen = profile.by_dialect() if profile else {}
-    if profile and all(chosen.keys().isdisjoint(file.profiles) for file in read.files):
-        read.notices.append(Message("loading.other-dialect", profile=profile.name))
-    # A catalogue, or a file of deletions, follows the authority file that it comes with.
-    usual = {dialect: built_in_profile(name) for dialect, name in PLAIN.items()}
-    for _, recognised in reversed(read.files):
-        usual |= recognised
-    in_use = (chosen.get(p.dialect, p) for file in read.files for p in file.profiles.values())
-    read.profiles = list({each.name: each for each in in_use}.values())
-    read.files = [MarcFile(tally, usual | recognised | chosen) for tally, recognised in read.files]
+    _settle_profiles(read)
     return read
 
 
-def _batches(read: ReadInputs, jobs: int, progress: Progress) -> Generator[Batch, None, None]:
+def _settle_profiles(read: ReadInputs) -> None:
+    reading = read.reading
+    known = {profile.name: profile for profile in reading.earlier}
+    recognised = [
+        {dialect: known.get(profile.name, profile) for dialect, profile in file.profiles.items()}
+        for file in read.files
+    ]
+    dialects = {profile.dialect for profile in reading.earlier}.union(*recognised)
+    if reading.chosen and dialects.isdisjoint(reading.chosen) and not reading.is_upstream:
+        name = next(iter(reading.chosen.values())).name
+        read.notices.append(Message("loading.other-dialect", profile=name))
+    # A catalogue, or a file of deletions, follows the authority file that it comes with.
+    usual = {dialect: built_in_profile(name) for dialect, name in PLAIN.items()}
+    for profiles in reversed([*({each.dialect: each} for each in reading.earlier), *recognised]):
+        usual |= profiles
+    in_use = list(reading.earlier)
+    for index, own in enumerate(recognised):
+        profiles = {
+            dialect: _preferred(profile, reading) for dialect, profile in (usual | own).items()
+        }
+        read.files[index] = MarcFile(read.files[index].tally, profiles)
+        in_use += map(profiles.__getitem__, own)
+    read.profiles = list({each.name: each for each in [*reading.peers, *in_use]}.values())
+
+
+def _preferred(recognised: Profile, reading: Reading) -> Profile:
+    chosen = reading.chosen.get(recognised.dialect, recognised)
+    # A profile has the signatures of the one that it extends.
+    is_others = recognised.name not in PLAIN.values() and recognised.signatures != chosen.signatures
+    return recognised if reading.is_upstream and is_others else chosen
+
+
+def _batches(read: ReadInputs) -> Generator[Batch, None, None]:
+    reading = read.reading
     sources = [file.tally.source for file in read.files]
     sizes = [None if source.wide else source.input.size for source in sources]
     done, total = 0, None if None in sizes else sum(filter(None, sizes))
     under_way: deque[ChunkTask] = deque()
 
     def tasks() -> Iterator[ChunkTask]:
-        number = 0
-        for index, (source, file) in enumerate(zip(sources, read.files, strict=True)):
+        number = reading.first_chunk
+        for index, (source, file) in enumerate(
+            zip(sources, read.files, strict=True), reading.first_source
+        ):
             for chunk in _chunks(file.tally):
                 name = source.serialisation.name
                 task = ChunkTask(number, index, chunk, name, file.profiles, read.profiles)
@@ -118,11 +151,11 @@ def _batches(read: ReadInputs, jobs: int, progress: Progress) -> Generator[Batch
                 yield task
                 number += 1
 
-    progress(done, total)
-    with closing(load_chunks(tasks(), jobs)) as batches:
+    reading.progress(done, total)
+    with closing(load_chunks(tasks(), reading.jobs)) as batches:
         for batch in batches:
             task = under_way.popleft()
-            tally = read.files[task.source].tally
+            tally = read.files[task.source - reading.first_source].tally
             read.first_numbers.append(tally.present + 1)
             if skipped := [
                 SkippedRow(task.source, number, place.as_json(), cause.as_json())
@@ -132,7 +165,7 @@ def _batches(read: ReadInputs, jobs: int, progress: Progress) -> Generator[Batch
             read.local_tags += batch.local_tags
             yield batch
             done += task.size
-            progress(done, total)
+            reading.progress(done, total)
     if failures := list(_failures(read)):
         yield Batch({"skipped": to_arrow("skipped", failures)})
 
@@ -149,12 +182,13 @@ def _chunks(tally: FileTally) -> Iterator[Chunk]:
 
 def _failures(read: ReadInputs) -> Iterator[SkippedRow]:
     """The unread rest of each damaged file, as one skipped record."""
-    for source, (tally, _) in enumerate(read.files):
+    first = read.reading.first_source
+    for source, (tally, _) in enumerate(read.files, first):
         if tally.failure:
             tally.present += 1
             tally.skipped += 1
             yield _rest_of_file(source, tally.present, tally.failure)
-    for source, (_, cause) in enumerate(read.damaged, len(read.files)):
+    for source, (_, cause) in enumerate(read.damaged, first + len(read.files)):
         yield _rest_of_file(source, 1, cause)
 
 

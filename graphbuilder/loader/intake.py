@@ -1,20 +1,22 @@
 """From the spool to the graph's tables, with one record for each identifier.
 
-That makes every table but `links` and `successors`, which the resolver makes from `stated_links`.
+That makes every table but the links' and `successors`, which the resolver makes from
+`stated_links`.
 """
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from graphbuilder.errors import InputError
 from graphbuilder.graph.database import Database, Scope
 from graphbuilder.graph.migrations import saved_records
 from graphbuilder.graph.saved import SavedGraph
-from graphbuilder.graph.schema import CHUNK_BITS, SOURCES
+from graphbuilder.graph.schema import CHUNK_BITS, RECORDS, SOURCES, SUPERSEDED
 from graphbuilder.graph.settings import Settings
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
@@ -24,6 +26,7 @@ from graphbuilder.loader.inputs import ReadInputs
 from graphbuilder.loader.pool import load_chunks
 from graphbuilder.loader.spool import spooled, write_spool
 from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.profiles import Profile
 
 #: Views of the spool, and the table that each shows.
 _VIEWS = {
@@ -40,90 +43,133 @@ _DAMAGED_SOURCE = {
     "unicode_form": "NFC",
 }  # fmt: skip
 _MAKES = ("sources", "records", "superseded", "skipped", *_VIEWS)
+_LOCAL_FIELDS = "loading.local-fields"
+#: Notices about all the files together, which updates make out of date.
+_OF_THE_WHOLE = (_LOCAL_FIELDS, "loading.superseded", "loading.unnumbered")
 
 
-def take_in(database: Database, read: ReadInputs) -> Store:
-    """The graph of the files that have just been read."""
-    step = Step(name="intake", makes=_MAKES, work=partial(_from_files, read))
+def take_in(database: Database, read: ReadInputs, earlier: Store | None = None) -> Store:
+    """The graph of the files that have just been read, after any that they update."""
+    step = Step(name="intake", makes=_MAKES, work=partial(_from_files, read, earlier))
     store = Store(database, Settings()).extended(step)
     _require_authority_records(store, read)
-    profiles = {
-        profile.name: profile
-        for file, source in zip(read.files, store.sources, strict=False)
-        for profile in file.profiles.values()
-        if profile.name in source.profiles
-    }
-    return store.with_settings(Settings(profiles, [*read.notices, *_notices(store)]))
+    before = earlier.settings if earlier else Settings()
+    offered = [*before.profiles.values(), *(p for f in read.files for p in f.profiles.values())]
+    in_use = {name for source in store.sources for name in source.profiles}
+    profiles = {profile.name: profile for profile in offered if profile.name in in_use}
+    notices = [notice for notice in before.notices if notice.code not in _OF_THE_WHOLE]
+    notices += [*read.notices, *_local_fields(before.notices, read.local_tags), *_notices(store)]
+    chosen = [each.name for each in read.reading.chosen.values() if each.name in profiles]
+    return store.with_settings(Settings(profiles, notices, before.partial, tuple(chosen)))
 
 
-def take_in_again(saved: SavedGraph, jobs: int) -> Store:
-    """The graph of a saved one's records, as they are read today."""
-    profiles = {name: old.brought_up_to_date() for name, old in saved.settings.profiles.items()}
+def take_in_again(saved: SavedGraph, jobs: int, peers: Sequence[Profile] = ()) -> Store:
+    """The graph of a saved one's records, as they are read today and beside these profiles'."""
+    among = {peer.name: peer for peer in peers} | saved.settings.profiles
     records = saved_records(Scope(saved.database), saved.catalog)
     chunks = groupby(records, lambda record: record.node >> CHUNK_BITS)
-    tasks = (SavedTask(list(chunk), profiles) for _, chunk in chunks)
+    tasks = (SavedTask(list(chunk), among) for _, chunk in chunks)
     folder = saved.database.new_folder()
     with closing(load_chunks(tasks, jobs)) as batches:
         write_spool(folder, batches)
     step = Step(name="migration", makes=_MAKES, work=partial(_from_saved, saved, folder))
-    return Store(saved.database, replace(saved.settings, profiles=profiles)).extended(step)
+    return Store(saved.database, saved.settings).extended(step)
 
 
-def _from_files(read: ReadInputs, scope: Scope, _: Settings) -> None:
-    folder = read.folder
-    scope.define("chunks", "chunk BIGINT, first_number BIGINT", enumerate(read.first_numbers))
-    scope.given(chunk_bits=CHUNK_BITS).after(
-        f"CREATE TEMP VIEW read_records AS FROM {spooled(folder, 'records')}"
-    ).run(read_sql(__file__, "records"))
-    scope.run(f"DROP TABLE chunks; CREATE VIEW skipped AS FROM {spooled(folder, 'skipped')}")
-    _make_views(scope, folder, filtered=scope.value("SELECT count(*) > 0 FROM superseded"))
-    _make_sources(scope, read)
+def _from_files(read: ReadInputs, earlier: Store | None, scope: Scope, _: Settings) -> None:
+    numbers = enumerate(read.first_numbers, read.reading.first_chunk)
+    scope.define("chunks", "chunk BIGINT, first_number BIGINT", numbers)
+    records = f"""
+        SELECT r.*, first_number + node - (chunk << {CHUNK_BITS}) AS number
+        FROM {spooled(read.folder, "records")} r JOIN chunks ON chunk = node >> {CHUNK_BITS}"""
+    if earlier:
+        records = f"{_earlier_records(earlier)} UNION ALL BY NAME {records}"
+    scope.after(f"CREATE TEMP VIEW read_records AS {records}").run(read_sql(__file__, "records"))
+    skipped = f"FROM {spooled(read.folder, 'skipped')}"
+    if earlier:
+        _refuse_revival(scope, earlier)
+        skipped = f"FROM {earlier.table('skipped')} UNION ALL BY NAME {skipped}"
+    scope.run(f"DROP TABLE chunks; CREATE VIEW skipped AS {skipped}")
+    filtered = scope.value("SELECT count(*) > 0 FROM superseded")
+    _make_views(scope, read.folder, earlier, filtered=filtered)
+    _make_sources(scope, read, earlier)
+
+
+def _earlier_records(earlier: Store) -> str:
+    """A graph's records as they were first read, with what it keeps of the superseded."""
+    return f"""
+        SELECT * EXCLUDE bare_id REPLACE (coalesce(bare_id, id) AS id)
+        FROM {earlier.table("records")}
+        UNION ALL BY NAME
+        SELECT * EXCLUDE (bare_id, by_node) REPLACE (coalesce(bare_id, id) AS id),
+            if(starts_with(id, 'bib:'), 'resource', 'authority') AS type
+        FROM {earlier.table("superseded")}"""
+
+
+def _refuse_revival(scope: Scope, earlier: Store) -> None:
+    """A second agency's use of a number can show that two earlier records were not one."""
+    gone = f"FROM {earlier.table('superseded')} ANTI JOIN superseded USING (node)"
+    if identifier := scope.value(f"SELECT min(id) {gone}"):
+        raise InputError(Message("graph.revived", id=identifier))
 
 
 def _from_saved(saved: SavedGraph, folder: Path, scope: Scope, _: Settings) -> None:
     migration, old = saved.migration, saved.catalog
     scope.run(
         f"""CREATE TABLE records AS
-        SELECT new.* EXCLUDE harvested_as REPLACE (old.id AS id), old.number
-        FROM {spooled(folder, "records")} new JOIN {old}.records old USING (node)
+        SELECT new.* REPLACE (old.id AS id, old.harvested_as AS harvested_as), old.number,
+            if(old.id <> new.id AND regexp_matches(old.id, '^(bib:)?\\('),
+                regexp_replace(old.id, '\\([^)]*\\)', ''), NULL) AS bare_id
+        FROM {spooled(folder, "records")} new
+        JOIN ({RECORDS.empty} UNION ALL BY NAME FROM {old}.records) old USING (node)
         ORDER BY node;
         CREATE TABLE sources AS SELECT {migration.sources} FROM {old}.sources;
-        CREATE TABLE superseded AS SELECT {migration.superseded} FROM {old}.superseded;
+        CREATE TABLE superseded AS {SUPERSEDED.empty}
+            UNION ALL BY NAME SELECT {migration.superseded} FROM {old}.superseded;
         CREATE TABLE skipped AS SELECT {migration.skipped} FROM {old}.skipped"""
     )
-    _make_views(scope, folder, filtered=False)
+    _make_views(scope, folder, None, filtered=False)
 
 
-def _make_views(scope: Scope, folder: Path, *, filtered: bool) -> None:
+def _make_views(scope: Scope, folder: Path, earlier: Store | None, *, filtered: bool) -> None:
     # Without the filter, a scan keeps its order and so stays quick to search when it is saved.
-    condition = "WHERE node NOT IN (SELECT node FROM superseded)" if filtered else ""
+    superseded = f"SELECT node FROM {scope.schemas[0]}.superseded"
+    condition = f"WHERE node NOT IN ({superseded})" if filtered else ""
+    views = []
     for view, table in _VIEWS.items():
-        scope.run(f"CREATE VIEW {view} AS FROM {spooled(folder, table)} {condition}")
+        rows = f"FROM {spooled(folder, table)}"
+        # The resolver takes over the links of a graph that has resolved its own.
+        if earlier and earlier.has(view):
+            rows = f"FROM (FROM {earlier.table(view)} UNION ALL BY NAME {rows})"
+        views.append(f"CREATE VIEW {view} AS {rows} {condition}")
+    scope.run(";".join(views))
 
 
-def _make_sources(scope: Scope, read: ReadInputs) -> None:
+def _make_sources(scope: Scope, read: ReadInputs, earlier: Store | None) -> None:
     loaded = scope.rows(
         "SELECT source, list_sort(list(profile)), sum(n)"
         " FROM (SELECT source, profile, count(*) AS n FROM records GROUP BY ALL) GROUP BY source"
     )
     found = {source: (profiles, int(count)) for source, profiles, count in loaded}
-    rows = []
-    for number, (tally, _) in enumerate(read.files):
-        profiles, count = found.get(number, ([], 0))
-        row = {
-            "source": number,
+    # Until they are counted below, a file's `records` are all that could be read of it.
+    rows = list(earlier.dicts("FROM sources ORDER BY source")) if earlier else []
+    rows += (
+        {
             "name": tally.source.input.name,
             "serialisation": tally.source.serialisation.name,
             "charset": tally.charset,
-            "profiles": profiles,
-            "records": count,
-            "superseded": tally.present - tally.skipped - tally.other_formats.total() - count,
+            "records": tally.present - tally.skipped - tally.other_formats.total(),
+            "superseded": 0,
             "skipped": tally.skipped,
             "unicode_form": tally.unicode_form,
         }
-        rows.append(row)
-    for number, (name, _) in enumerate(read.damaged, len(rows)):
-        rows.append({"source": number, "name": name, **_DAMAGED_SOURCE})
+        for tally, _ in read.files
+    )
+    rows += ({"name": name, **_DAMAGED_SOURCE} for name, _ in read.damaged)
+    for number, row in enumerate(rows):
+        profiles, count = found.get(number, ([], 0))
+        superseded = row["superseded"] + row["records"] - count
+        row.update(source=number, profiles=profiles, records=count, superseded=superseded)
     columns = ", ".join(f"{column.name} {column.stored_type.value}" for column in SOURCES.saved)
     scope.define("sources", columns, ([row[c.name] for c in SOURCES.saved] for row in rows))
 
@@ -133,6 +179,8 @@ def _require_authority_records(store: Store, read: ReadInputs) -> None:
         return
     files = [source.name for source in store.sources[:3]]
     if count := store.value("SELECT count(*) FROM records"):
+        if read.reading.peers:  # a catalogue, whose authority file is upstream
+            return
         raise InputError(Message("loading.only-bibliographic", files=files, count=count))
     for number, place, cause in store.rows("SELECT number, place, cause FROM skipped LIMIT 1"):
         place, cause = Message.from_json(place), Message.from_json(cause)
@@ -142,6 +190,13 @@ def _require_authority_records(store: Store, read: ReadInputs) -> None:
     if any(tally.other_formats for tally, _ in read.files):
         raise InputError(Message("loading.only-other-formats", files=files))
     raise InputError(Message("loading.no-record", files=files))
+
+
+def _local_fields(earlier: list[Message], by_tag: Counter[str]) -> Iterator[Message]:
+    counted: list[Any] = [notice.values for notice in earlier if notice.code == _LOCAL_FIELDS]
+    if count := by_tag.total() + sum(each["count"] for each in counted):
+        tags = set(by_tag).union(*(each["tags"] for each in counted))
+        yield Message(_LOCAL_FIELDS, count=count, tags=sorted(tags))
 
 
 def _notices(store: Store) -> Iterator[Message]:

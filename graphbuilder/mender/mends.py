@@ -93,9 +93,14 @@ class House:
 
 def houses(store: Store) -> dict[str, House]:
     """One for each profile, kept with the graph."""
+    store = store.whole
     return store.kept(
         houses, lambda: {name: House(store, each) for name, each in store.settings.profiles.items()}
     )
+
+
+def own_houses(store: Store) -> list[House]:
+    return [house for name, house in houses(store).items() if name not in store.settings.foreign]
 
 
 class Mender:

@@ -10,7 +10,7 @@ from graphbuilder.files import printed
 from graphbuilder.graph.store import Store
 from graphbuilder.marc.record import subfields
 from graphbuilder.mender.forms import as_form
-from graphbuilder.mender.mends import House, houses
+from graphbuilder.mender.mends import House, own_houses
 from graphbuilder.resolver.practice import HABIT_LINKS, AnswerCount, Majority, Pairing, Sort, usual
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import BUILT_IN, PLAIN, Profile, built_in_profile
@@ -21,7 +21,7 @@ Line = tuple[str, Any, Message, bool]
 
 def learned_profile(store: Store) -> str:
     """The practice of the profile that has the most links."""
-    by_size = sorted(houses(store).values(), key=lambda each: -each.practice.sorts.total())
+    by_size = sorted(own_houses(store), key=lambda each: -each.practice.sorts.total())
     house = by_size[0]
     files = [source.name for source in store.sources if house.profile.name in source.profiles]
     links = house.practice.sorts.total()

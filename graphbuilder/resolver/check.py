@@ -11,7 +11,7 @@ from graphbuilder.resolver.doubts import DOUBTS
 from graphbuilder.resolver.hits import Hit
 from graphbuilder.resolver.rules import RULES, named_rules
 from graphbuilder.resolver.rules.rule import Rule
-from graphbuilder.resolver.views import LIVE_LINKS
+from graphbuilder.resolver.views import LIVE_LINKS, OWNERSHIP
 from graphbuilder.vocabulary.profiles import Severity
 
 _DESCRIBED = read_sql(__file__, "described_hits")
@@ -42,13 +42,15 @@ class Check:
     def __init__(
         self, store: Store, select: Iterable[str] = (), ignore: Iterable[str] = ()
     ) -> None:
-        self.store = store
+        self.store = store = store.whole
         self._profiles = store.settings.profiles
         self._asked_for, ignored = named_rules(select), named_rules(ignore)
         chosen = [
             rule
             for name, rule in RULES.items()
-            if name in (self._asked_for or RULES) and name not in ignored
+            if name in (self._asked_for or RULES)
+            and name not in ignored
+            and rule.applies(store.settings)
             if any(self.severity(rule, profile) != Severity.OFF for profile in self._profiles)
         ]
         self._scope = store.steps.using(DOUBTS, *(rule.step for rule in chosen))
@@ -65,8 +67,20 @@ class Check:
         """Links into subject systems that the graph does not hold, which are only counted too."""
         if not self._looks_outside:
             return 0
-        counting = "SELECT count(*) FROM live_links WHERE elsewhere AND role = 'tracing'"
-        return int(self.store.steps.using(LIVE_LINKS).value(counting))
+        counting = """SELECT count(*) FROM live_links
+            WHERE elsewhere AND role = 'tracing' AND NOT is_upstream(node)"""
+        return int(self.store.steps.using(LIVE_LINKS, OWNERSHIP).value(counting))
+
+    @property
+    def upstream_answers(self) -> int:
+        """Findings whose mend would be in an upstream record, which are only counted too."""
+        if not self.store.settings.has_upstream:
+            return 0
+        answering = (self._unfolded(rule) for rule in self.rules if rule.edits_target)
+        return sum(
+            self._scope.value(f"SELECT count(*) FROM ({hits}) WHERE is_upstream(target)")
+            for hits in answering
+        )
 
     def severity(self, rule: Rule, profile: str | None) -> Severity:
         own = self._profiles[profile].severities.get(rule.name) if profile else None
@@ -76,6 +90,12 @@ class Check:
         return Severity(own)
 
     def _hits_of(self, rule: Rule) -> str:
+        hits = self._unfolded(rule)
+        if rule.edits_target and self.store.settings.has_upstream:
+            return f"FROM ({hits}) WHERE NOT is_upstream(target)"
+        return hits
+
+    def _unfolded(self, rule: Rule) -> str:
         off = [name for name in self._profiles if self.severity(rule, name) == Severity.OFF]
         hits = f"FROM {rule.table} WHERE is_folded IS NOT true"
         if not off:

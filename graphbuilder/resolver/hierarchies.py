@@ -9,6 +9,7 @@ from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.resolver.ancestry import Hierarchy
 from graphbuilder.resolver.reciprocity import VERDICTS
+from graphbuilder.resolver.views import OWNERSHIP
 from graphbuilder.vocabulary.messages import Message, as_json
 
 #: In a family, or among names, a second and shorter way up is a fact and no fault.
@@ -52,7 +53,7 @@ def _examine(scope: Scope, _: Settings) -> None:
 
 HIERARCHY_FAULTS = Step(
     name="hierarchy-faults",
-    needs=(STEPS_UP,),
+    needs=(STEPS_UP, OWNERSHIP),
     makes=("cycles", "shortcuts", "related_in_line"),
     work=_examine,
 )
@@ -98,7 +99,20 @@ def _add_related_in_line(work: Scope, hierarchy: Hierarchy) -> None:
     work.run(read_sql(__file__, "related_in_line"))
 
 
+def _from_own_links(work: Scope, cycles: list[list[int]]) -> list[list[int]]:
+    """Each cycle from its first step that the file itself states, since only that is judged."""
+    own = set(work.rows("SELECT child, parent FROM edges WHERE NOT is_upstream(link)"))
+    turned = []
+    for cycle in cycles:
+        steps = enumerate(zip(cycle, [*cycle[1:], cycle[0]], strict=True))
+        start = next((place for place, step in steps if step in own), 0)
+        turned.append(cycle[start:] + cycle[:start])
+    return turned
+
+
 def _add_cycles(work: Scope, cycles: list[list[int]]) -> None:
+    if work.value("SELECT bool_or(is_upstream(link)) FROM edges"):
+        cycles = _from_own_links(work, cycles)
     shown = [cycle[:_LONGEST_PATH_SHOWN] for cycle in cycles]
     _hold_pairs(
         work, (pair for start in shown for pair in zip(start, [*start[1:], start[0]], strict=True))

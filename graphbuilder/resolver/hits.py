@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from graphbuilder.graph.schema import LinkRole
+from graphbuilder.graph.schema import FIRST_UPSTREAM, LinkRole
 from graphbuilder.graph.store import StoredRecord
 from graphbuilder.marc.record import RawField
 from graphbuilder.resolver.practice import Sort
@@ -33,6 +33,10 @@ class HitRecord:
     #: The tag of its heading, and the agency's own address for it.
     tag: str | None
     uri: str | None
+
+    @property
+    def is_upstream(self) -> bool:
+        return self.node >= FIRST_UPSTREAM
 
 
 class Slot(NamedTuple):

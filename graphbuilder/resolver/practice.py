@@ -137,11 +137,17 @@ def words_of(answer: str) -> str:
 
 
 class Practice:
-    """What the links in one profile's records show."""
+    """What the links in one profile's records show, and the pairs upstream."""
 
     def __init__(self, store: Store, profile: Profile) -> None:
         self.profile = profile
         scope = store.steps.using(PRACTICE)
+        profiles = store.settings.profiles
+        teachers = [profile.name]
+        if profile.name not in store.settings.foreign:
+            teachers += [
+                n for n in store.settings.foreign if profiles[n].dialect == profile.dialect
+            ]
         sorts: dict[int, Sort] = {}
         #: How many links there are of each sort, resolved or not.
         self.sorts: Counter[Sort] = Counter()
@@ -158,13 +164,15 @@ class Practice:
                 self.sorts[sort] += row["links"]
         #: By the words of the link that is answered.
         self.pairings: dict[str, list[Pairing]] = defaultdict(list)
-        for row in scope.dicts("FROM pairings WHERE profile = ?", profile.name):
+        for row in scope.dicts("FROM pairings WHERE list_contains(?, profile)", teachers):
             link, answer = sorts[row["sort"]], sorts[row["answer_sort"]]
+            if not profile.table.keys() >= set(answer.coded):  # another agency's local code
+                continue
             pairing = Pairing(link, row["there"], row["gender"], answer, row["pairs"])
             self.pairings[link.words].append(pairing)
         #: By subject, and then by the kinds at the two ends.
         self.counts: dict[str, dict[str, AnswerCount]] = defaultdict(dict)
-        for row in scope.dicts("FROM answer_counts WHERE profile = ?", profile.name):
+        for row in scope.dicts("FROM answer_counts WHERE list_contains(?, profile)", teachers):
             by_kinds, kinds = (
                 self.counts[sorts[row["sort"]].subject],
                 f"{row['here']}>{row['there']}",

@@ -9,7 +9,7 @@ from graphbuilder.graph.settings import Settings
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
-from graphbuilder.resolver.views import LIVE_LINKS, RELATIONS
+from graphbuilder.resolver.views import LIVE_LINKS, OWNERSHIP, RELATIONS
 from graphbuilder.vocabulary.profiles import Profile
 
 
@@ -79,6 +79,7 @@ def answer_rates(store: Store) -> list[AnswerRate]:
         SELECT coded AS relation, coalesce(tags, '') AS tags, count(*) AS links,
             count(*) FILTER (verdict IN ('answered', 'vague')) AS answered,
             bool_and(expects = 'none') AS one_way, min(profile) AS profile
-        FROM verdicts GROUP BY 1, 2 ORDER BY links DESC, 1, 2"""
-    scope = store.steps.using(VERDICTS)
+        FROM verdicts WHERE NOT is_upstream(greatest(node, target))
+        GROUP BY 1, 2 ORDER BY links DESC, 1, 2"""
+    scope = store.whole.steps.using(VERDICTS, OWNERSHIP)
     return list(store.kept(answer_rates, lambda: tuple(scope.objects(AnswerRate, rates))))

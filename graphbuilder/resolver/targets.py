@@ -1,20 +1,60 @@
 """Finding the record that each link leads to: by identifier, or else by a unique heading."""
 
+from functools import partial
 from typing import NamedTuple
 
+from graphbuilder.graph import schema
+from graphbuilder.graph.database import Scope
+from graphbuilder.graph.settings import Settings
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
 
-LINKS = Step(name="links", makes=("links",), work=read_sql(__file__, "links"))
+#: The columns of a link that its record alone decides.
+STATED = ", ".join(f'"{column.name}"' for column in schema.LINKS.loaded)
 SUCCESSORS = Step(name="successors", makes=("successors",), work=read_sql(__file__, "successors"))
 
 
-def resolve(store: Store) -> Store:
-    """The whole graph, from the one that the loader made."""
-    resolved = store.extended(LINKS).extended(SUCCESSORS)
+def resolve(store: Store, earlier: Store | None = None) -> Store:
+    """The whole graph, from the one that the loader made and any that it updates."""
+    if earlier and earlier.has("links"):
+        work = partial(_link_updates, earlier)
+    else:
+        work = partial(link, f"FROM {store.table('stated_links')}", None)
+    resolved = store.extended(Step(name="links", makes=("links", "self_mentions"), work=work))
+    resolved = resolved.extended(SUCCESSORS)
     resolved.require_schema()
     return resolved
+
+
+def link(open_links: str, settled_links: str | None, scope: Scope, settings: Settings) -> None:
+    """Make `links` from two queries: for the links to resolve, and for those that are settled."""
+    scope.given(foreign_profiles=settings.foreign).run(
+        f"""CREATE VIEW open_links AS {open_links};
+        CREATE VIEW settled_links AS {settled_links or schema.LINKS.empty};
+        {read_sql(__file__, "links")}"""
+    )
+    settled = f"FROM {scope.schemas[0]}.settled_links UNION ALL BY NAME" if settled_links else ""
+    scope.run(f"CREATE VIEW links AS {settled} FROM {scope.schemas[0]}.resolved_links")
+
+
+def _link_updates(earlier: Store, scope: Scope, settings: Settings) -> None:
+    views = (
+        f"CREATE TEMP VIEW earlier_{name} AS FROM {earlier.table(name)}"
+        for name in ("records", "superseded", "identifiers", "links")
+    )
+    last = earlier.value("SELECT max(node) FROM records")
+    scope.after(";".join(views)).given(last_earlier=last).run(read_sql(__file__, "reopened"))
+    links, reopened = earlier.table("links"), f"SELECT link FROM {scope.schemas[0]}.reopened"
+    scope.run(
+        f"""CREATE TABLE unsettled AS
+        FROM (
+            SELECT {STATED} FROM {links} WHERE link IN ({reopened})
+            UNION ALL BY NAME FROM {earlier.table("self_mentions")}
+        ) ANTI JOIN superseded USING (node)
+        UNION ALL BY NAME FROM stated_links"""
+    )
+    link("FROM unsettled", f"FROM {links} WHERE link NOT IN ({reopened})", scope, settings)
 
 
 class Leaving(NamedTuple):
@@ -34,8 +74,8 @@ class Leaving(NamedTuple):
 
 
 def leaving_links(store: Store) -> Leaving:
-    lost, links = store.rows(
-        "SELECT count(*) FILTER (target IS NULL), count(*) FROM links WHERE role = 'tracing'"
-        " AND NOT elsewhere"
-    )[0]
+    ((lost, links),) = store.rows(
+        f"""SELECT count(*) FILTER (target IS NULL), count(*) FROM links
+        WHERE role = 'tracing' AND NOT elsewhere AND node < {schema.FIRST_UPSTREAM}"""
+    )
     return Leaving(lost, links)

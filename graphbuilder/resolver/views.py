@@ -1,6 +1,7 @@
 """Small steps that many others need."""
 
 from graphbuilder.graph.database import Scope
+from graphbuilder.graph.schema import FIRST_UPSTREAM
 from graphbuilder.graph.settings import Settings
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
@@ -56,6 +57,10 @@ LIVE_LINKS = Step(
         CREATE VIEW live_links AS
         FROM links WHERE role NOT IN ('equivalent', 'successor')
             AND node NOT IN (SELECT node FROM records WHERE deleted)""",
+)
+
+OWNERSHIP = Step(
+    name="ownership", work=f"CREATE MACRO is_upstream(node) AS node >= {FIRST_UPSTREAM}"
 )
 
 #: Macros that make a Message in the form in which it is stored.

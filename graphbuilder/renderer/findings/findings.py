@@ -13,8 +13,8 @@ from graphbuilder.mender.mends import (
     Mend,
     Mender,
     describe_habit,
-    houses,
     is_automatic,
+    own_houses,
     record_to_edit,
 )
 from graphbuilder.mender.writers.base import CannotWriteError
@@ -123,7 +123,7 @@ class Findings:
             for rule in RULES
             if (count := self._counts[rule, severity])
         ]
-        reports_leaving = any(RULES[rule].counted_in_extract for rule, _, _ in counts)
+        reports_leaving = any(RULES[rule] in self._outward_rules for rule, _, _ in counts)
         leaving = self.leaving() if reports_leaving else ""
         return Summary(
             counts,
@@ -131,6 +131,7 @@ class Findings:
             self._known,
             looks_like_extract=reports_leaving and self._leaving.suggests_extract,
             elsewhere=self.check.elsewhere,
+            upstream=self.check.upstream_answers,
             habits=self.habits(),
             rejected=self._rejected,
             outgrown=self._outgrown,
@@ -144,7 +145,9 @@ class Findings:
 
     @property
     def _outward_rules(self) -> list[Rule]:
-        return [rule for rule in self.check.rules if rule.counted_in_extract]
+        """The rules that an extract breaks. Beside its upstream file, it does not."""
+        is_alone = not self.store.settings.has_upstream
+        return [rule for rule in self.check.rules if rule.counted_in_extract and is_alone]
 
     def leaving(self) -> str:
         """A sentence, if most links leave the file and that is being reported."""
@@ -155,9 +158,7 @@ class Findings:
     def habits(self) -> list[str]:
         if all(rule.remedy is not Remedy.ADD_ANSWER for rule in self.check.rules):
             return []
-        found = (
-            habit for house in houses(self.store).values() for habit in house.practice.habits()
-        )
+        found = (habit for house in own_houses(self.store) for habit in house.practice.habits())
         return [str(Message("report.habit", habit=describe_habit(habit))) for habit in found]
 
     def in_words(self, hit: Hit) -> Finding:

@@ -22,6 +22,8 @@ class RulePage:
     #: Whether `fix` can mend its findings.
     is_mendable: bool
     title: str = ""
+    #: The upstream file beside which the examples are checked, if they need one.
+    upstream: str = ""
 
 
 def rule_pages(names: Iterable[str] | str = ()) -> list[RulePage]:
@@ -36,6 +38,7 @@ def rule_pages(names: Iterable[str] | str = ()) -> list[RulePage]:
             right=rule.right,
             is_mendable=rule.fixing is not Fixing.NEVER,
             title=str(rule.message("title")),
+            upstream=rule.upstream,
         )
         for family, rules in FAMILIES.items()
         for rule in rules
@@ -57,9 +60,15 @@ def _listing() -> Iterator[str]:
 
 def explain_rules(name: str) -> str:
     """The page of a rule, or those of a family."""
-    return "\n".join(
-        f"{page.name} ({term(page.severity)})\n\n{textwrap.fill(page.explanation, 79)}\n\n"
-        f"{Message('report.manual.wrong')}\n\n{textwrap.indent(page.wrong, '    ')}\n\n"
-        f"{Message('report.manual.right')}\n\n{textwrap.indent(page.right, '    ')}\n"
-        for page in rule_pages(name)
-    )
+    return "\n".join(paragraph for page in rule_pages(name) for paragraph in _paragraphs(page))
+
+
+def _paragraphs(page: RulePage) -> Iterator[str]:
+    yield f"{page.name} ({term(page.severity)})\n\n{textwrap.fill(page.explanation, 79)}\n"
+    for label, records in (
+        (Message("report.manual.upstream"), page.upstream),
+        (Message("report.manual.wrong"), page.wrong),
+        (Message("report.manual.right"), page.right),
+    ):
+        if records:
+            yield f"{label}\n\n{textwrap.indent(records, '    ')}\n"

@@ -29,6 +29,8 @@ class Summary:
     #: When most links leave the file: a sentence that says so, and the rules that report them.
     leaving: str = ""
     folded: tuple[str, ...] = ()
+    #: Answers that upstream records lack or have wrong, which are not reported.
+    upstream: int = 0
 
     def total(self, severity: str) -> int:
         return sum(count for _, own, count in self.counts if own == severity)
@@ -45,6 +47,7 @@ class Summary:
         asides = (
             Message("report.outside", count=self.outside),
             Message("report.elsewhere", count=self.elsewhere),
+            Message("report.upstream", count=self.upstream),
             Message("report.in-baseline", count=self.known),
             Message("report.rejected", count=self.rejected),
             Message("report.outgrown", count=self.outgrown),

@@ -1,7 +1,8 @@
 """Rules for identifiers and headings that should be unique."""
 
+from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
-from graphbuilder.resolver.rules.rule import Rule
+from graphbuilder.resolver.rules.rule import Rule, Setting
 from graphbuilder.vocabulary.profiles import Severity
 
 _MERCURY = "001 planet\n250 ##$aMercury (Planet)\n\n001 metal\n250 ##$aMercury (Metal)"
@@ -12,7 +13,7 @@ _AUTHORIZED = Step(
     makes=("authorized",),
     work="""
         CREATE VIEW authorized AS
-        SELECT node, h.field, h.tag, h.text, h.key, h.strict_key, r.entity, r.id,
+        SELECT node, h.field, h.tag, h.text, h.key, h.strict_key, r.entity, r.id, r.profile,
             r.compared_in AS system
         FROM headings h JOIN records r USING (node)
         WHERE h.role = 'authorized' AND r.type = 'authority' AND NOT r.deleted""",
@@ -45,7 +46,10 @@ RULES = [
                 FROM authorized SEMI JOIN shared USING (key)
             ), clashes AS (
                 SELECT node, field, tag,
-                    first_value(node) OVER (PARTITION BY form, entity, system ORDER BY id) AS target
+                    first_value(node) OVER (
+                        PARTITION BY form, entity, system
+                        ORDER BY NOT list_contains(foreign_profiles()::TEXT[], profile), id
+                    ) AS target
                 FROM compared
             )
             SELECT node, target, min(field) AS field, min(tag) AS tag
@@ -86,5 +90,15 @@ RULES = [
         wrong="001 metal\n450 ##$aQuicksilver",
         right="001 metal\n250 ##$aMercury (Metal)\n450 ##$aQuicksilver",
         query="SELECT node FROM records WHERE tag IS NULL AND NOT deleted",
+    ),
+    Rule(
+        "outdated-copy",
+        Severity.WARNING,
+        wrong="001 metal\n250 ##$aQuicksilver",
+        right="001 metal\n250 ##$aMercury (Metal)",
+        upstream=_MERCURY,
+        setting=Setting.UPSTREAM,
+        query=read_sql(__file__, "outdated_copies"),
+        messages=("finding", "deleted", "replaced", "merged"),
     ),
 ]

@@ -2,7 +2,7 @@
 
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
-from graphbuilder.resolver.rules.rule import Fixing, Remedy, Rule
+from graphbuilder.resolver.rules.rule import Fixing, Remedy, Rule, Setting
 from graphbuilder.resolver.views import LIKENESS, LIVE_LINKS, MISFITS
 from graphbuilder.vocabulary.profiles import Severity
 
@@ -17,6 +17,23 @@ _VARIANT_TARGETS = Step(
     needs=(LIVE_LINKS,),
     makes=("variant_targets",),
     work=read_sql(__file__, "variant_targets"),
+)
+#: In a file that links by identifier, a link with none is no link out of an extract.
+_UNLINKED_HEADINGS = Step(
+    name="unlinked-headings",
+    needs=(_VARIANT_TARGETS,),
+    makes=("unlinked_headings",),
+    work="""
+        CREATE VIEW unlinked_headings AS
+        WITH tracings AS MATERIALIZED (
+            SELECT node, link, identifier, candidates, elsewhere, heading_match, profile
+            FROM live_links JOIN records USING (node) WHERE role = 'tracing'
+        )
+        SELECT node, link, heading_match AS suggested
+        FROM tracings ANTI JOIN variant_targets USING (link)
+        WHERE identifier IS NULL AND candidates = 0 AND NOT elsewhere AND profile IN (
+            SELECT profile FROM tracings GROUP BY profile HAVING 2 * count(identifier) >= count(*)
+        )""",
 )
 _FOLLOWED_TO_SUCCESSORS = Step(
     name="followed-links", makes=("links",), work=read_sql(__file__, "follow_successors")
@@ -36,11 +53,22 @@ RULES = [
             END AS message
             FROM live_links ANTI JOIN variant_targets USING (link)
             WHERE target IS NULL AND NOT elsewhere AND contested IS NULL
-                AND (identifier IS NOT NULL OR candidates = 0)""",
+                AND (identifier IS NOT NULL OR candidates = 0)
+                AND link NOT IN (SELECT link FROM unlinked_headings WHERE is_partial())""",
         messages=("finding", "same-heading", "near-heading", "heading"),
-        needs=(_VARIANT_TARGETS,),
+        needs=(_UNLINKED_HEADINGS,),
         remedy=Remedy.REDIRECT,
         counted_in_extract=True,
+    ),
+    Rule(
+        "unlinked-heading",
+        Severity.INFO,
+        wrong=_CANALS + "550 ##$3waterways$aWaterways\n550 ##$aLocks",
+        right=_CANALS + "550 ##$3waterways$aWaterways\n550 ##$3locks$aLocks",
+        setting=Setting.EXTRACT,
+        query="FROM unlinked_headings",
+        needs=(_UNLINKED_HEADINGS,),
+        remedy=Remedy.REDIRECT,
     ),
     Rule(
         "ambiguous-link",

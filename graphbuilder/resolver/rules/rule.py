@@ -8,7 +8,7 @@ from graphbuilder.graph.database import Scope
 from graphbuilder.graph.settings import Settings
 from graphbuilder.graph.sql import literal, read_sql
 from graphbuilder.graph.steps import Step
-from graphbuilder.resolver.views import MESSAGES
+from graphbuilder.resolver.views import MESSAGES, OWNERSHIP
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Severity
 
@@ -39,6 +39,14 @@ class Remedy(Enum):
         return self not in (Remedy.IDENTIFY, Remedy.REFRESH, Remedy.REDIRECT)
 
 
+class Setting(Enum):
+    """The kind of run in which a rule has anything to say."""
+
+    ANY = auto()
+    EXTRACT = auto()
+    UPSTREAM = auto()
+
+
 class Fixing(Enum):
     """When `fix` writes a rule's remedy."""
 
@@ -57,6 +65,9 @@ class Rule:
     #: Records in line notation that break the rule, and the same records mended.
     wrong: str
     right: str
+    #: The upstream file for both examples.
+    upstream: str = ""
+    setting: Setting = Setting.ANY
     #: Selects any of the columns in sql/hit_columns.sql.
     query: str
     needs: tuple[Step, ...] = ()
@@ -72,6 +83,10 @@ class Rule:
     counted_in_extract: bool = False
     #: Makes the graph as it will be once this rule is mended, for `fix` to plan from.
     foresight: Step | None = None
+
+    def applies(self, settings: Settings) -> bool:
+        conditions = {Setting.EXTRACT: settings.partial, Setting.UPSTREAM: settings.has_upstream}
+        return conditions.get(self.setting, True)
 
     @property
     def edits_target(self) -> bool:
@@ -96,15 +111,20 @@ class Rule:
     @cached_property
     def step(self) -> Step:
         return Step(
-            name=self.name, needs=(MESSAGES, *self.needs), makes=(self.table,), work=self._find
+            name=self.name,
+            needs=(MESSAGES, OWNERSHIP, *self.needs),
+            makes=(self.table,),
+            work=self._find,
         )
 
     def _find(self, scope: Scope, settings: Settings) -> None:
-        scope.given(is_partial=settings.partial).run(
+        scope.given(is_partial=settings.partial, foreign_profiles=settings.foreign).run(
             f"""CREATE TABLE {self.table} ({_COLUMNS});
             INSERT INTO {self.table} BY NAME
             SELECT {literal(self.name)} AS rule, * FROM ({self.query})"""
         )
+        if settings.has_upstream:  # whose records are not judged
+            scope.run(f"DELETE FROM {self.table} WHERE is_upstream(node)")
         if self.remedy is Remedy.REDIRECT:
             scope.after(f"CREATE TEMP VIEW own_hits AS FROM {self.table}").run(
                 f"UPDATE {self.table} SET would_duplicate = true WHERE link IN ({_DUPLICATES})"

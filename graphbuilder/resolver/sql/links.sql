@@ -1,17 +1,18 @@
+-- The links: those of `open_links` are resolved here, and those of `settled_links` stay as they are.
+
 -- Every spelling by which a record may be named. The lower rank is the stronger claim.
 CREATE TEMP TABLE claims AS
 WITH spellings AS (
     SELECT id AS lookup, node, 1 AS rank FROM records WHERE numbered
     UNION ALL
     -- The bare 001 of a record that is known as `(003)001`.
-    SELECT regexp_replace(id, '\([^)]*\)', ''), node, 1 FROM records
-    WHERE agency NOT NULL AND regexp_matches(id, '^(bib:)?\(')
+    SELECT bare_id, node, 1 FROM records WHERE bare_id NOT NULL
     UNION ALL
     SELECT key, node, CASE WHEN own THEN 2 WHEN former THEN 4 ELSE 3 END FROM identifiers
 )
 SELECT lookup, rank, deleted AND rank > 1 AS is_gone, profile, agency,
     count(DISTINCT node) AS found, min(node) AS node
-FROM spellings SEMI JOIN (SELECT unnest(lookups) AS lookup FROM stated_links) USING (lookup)
+FROM spellings SEMI JOIN (SELECT unnest(lookups) AS lookup FROM open_links) USING (lookup)
 JOIN records USING (node)
 GROUP BY ALL;
 
@@ -19,7 +20,7 @@ CREATE TEMP TABLE by_identifier AS
 WITH wanted AS (
     SELECT link, profile, agency, unnest(lookups) AS lookup,
         generate_subscripts(lookups, 1) AS preference
-    FROM stated_links JOIN records USING (node)
+    FROM open_links JOIN records USING (node)
 ), tiers AS (
     -- A record read by the link's own profile, such as a local copy, comes before one from
     -- another file. Among equal claims, the link's own agency's comes first.
@@ -44,20 +45,21 @@ CREATE TEMP TABLE by_heading AS
 WITH wanted AS MATERIALIZED (
     SELECT link, l.key, l.strict_key, l.entity, role, coalesce(l.system, r.compared_in) AS system,
         coalesce(l.system, r.system) AS preferred_system
-    FROM stated_links l ANTI JOIN by_identifier USING (link) JOIN records r USING (node)
+    FROM open_links l ANTI JOIN by_identifier USING (link) JOIN records r USING (node)
     WHERE role IN ('tracing', 'successor') AND l.key <> ''
 ), candidates AS (
     -- Grouped before the join, so that many records with one heading cost no more than one.
     SELECT h.key, h.strict_key, r.entity, r.compared_in AS system, r.deleted,
+        list_contains(foreign_profiles()::TEXT[], r.profile) AS is_foreign,
         count(DISTINCT node) AS found, min(node) AS node
     FROM headings h SEMI JOIN wanted USING (key) JOIN records r USING (node)
     WHERE h.role = 'authorized' AND r.type = 'authority'
     GROUP BY ALL
 ), tiers AS (
-    -- A strict match outranks a loose one, a live record a deleted one, and the link's own subject
-    -- system an unstated one.
+    -- A strict match outranks a loose one, a live record a deleted one, the library's own record
+    -- another agency's upstream, and the link's own subject system an unstated one.
     SELECT link, coalesce(c.strict_key <> w.strict_key, false) AS is_loose,
-        4 * is_loose::INT + 2 * c.deleted::INT
+        8 * is_loose::INT + 4 * c.deleted::INT + 2 * is_foreign::INT
             + (c.system IS DISTINCT FROM w.preferred_system)::INT AS tier,
         if(min(c.node) = max(c.node), max(found), sum(found)) AS found, min(c.node) AS node
     FROM wanted w JOIN candidates c USING (key)
@@ -73,7 +75,7 @@ FROM tiers GROUP BY link;
 -- names only when both the number and the heading are the link's.
 INSERT INTO by_identifier BY NAME
 SELECT link, 1 AS claimants, r.node AS target, 'alias' AS resolution
-FROM by_heading h JOIN stated_links l USING (link) JOIN records r ON r.node = h.heading_match
+FROM by_heading h JOIN open_links l USING (link) JOIN records r ON r.node = h.heading_match
 WHERE r.agency IS NULL AND ends_with(l.identifier, ')' || r.id);
 
 CREATE TEMP MACRO scheme(key) AS regexp_extract(key, '^(?:bib:)?(?:\([^)]*\)|https?://[^/]*|)');
@@ -85,12 +87,14 @@ WHERE (SELECT bool_or(type = 'resource') FROM records);
 CREATE TEMP TABLE systems AS
 SELECT system FROM records WHERE system NOT NULL
 UNION
-SELECT system FROM stated_links
+SELECT system FROM settled_links WHERE system NOT NULL AND resolution NOT NULL
+UNION
+SELECT system FROM open_links
 WHERE system NOT NULL
     AND link IN (SELECT link FROM by_identifier UNION ALL SELECT link FROM by_heading);
 
-CREATE TABLE links AS
-SELECT l.* EXCLUDE lookups,
+CREATE TABLE resolved_links AS
+SELECT l.*,
     coalesce(i.target, if(l.identifier IS NULL AND h.candidates = 1, h.heading_match, NULL))
         AS target,
     coalesce(i.resolution, if(l.identifier IS NULL AND h.candidates = 1, 'heading', NULL))
@@ -104,9 +108,11 @@ SELECT l.* EXCLUDE lookups,
         ELSE l.role = 'tracing' AND l.system NOT NULL AND l.system NOT IN (FROM systems)
     END AS elsewhere,
     if(i.claimants > 1, l.lookups, NULL) AS contested
-FROM stated_links l
+FROM open_links l
 LEFT JOIN by_identifier i USING (link)
 LEFT JOIN by_heading h USING (link)
 -- Some systems put the record's own number in its heading.
 WHERE l.role = 'tracing' OR coalesce(i.target, h.heading_match) IS DISTINCT FROM l.node
 ORDER BY link;
+
+CREATE VIEW self_mentions AS FROM open_links ANTI JOIN resolved_links USING (link);

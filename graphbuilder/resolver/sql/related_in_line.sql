@@ -12,4 +12,4 @@ WITH pairs AS (
             AND v.relation IN ('broader', 'narrower')
     )
 )
-SELECT arg_min(link, id) FROM clashes GROUP BY least(here, there), greatest(here, there);
+SELECT arg_min(link, (is_upstream(node), id)) FROM clashes GROUP BY least(here, there), greatest(here, there);

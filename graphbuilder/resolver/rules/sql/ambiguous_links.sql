@@ -11,8 +11,7 @@ WITH lost AS MATERIALIZED (
     SELECT key, min(id, 5) AS ids FROM (
         SELECT key, id FROM identifiers SEMI JOIN contested USING (key) JOIN records USING (node)
         UNION
-        SELECT regexp_replace(id, '\([^)]*\)', '') AS key, id FROM records
-        WHERE agency NOT NULL AND regexp_matches(id, '^(bib:)?\(')
+        SELECT bare_id, id FROM records WHERE bare_id NOT NULL
     ) GROUP BY key
 ), fitting AS (
     SELECT node, link, candidates, ids, 'finding' AS message

@@ -1,0 +1,31 @@
+-- The records of one upstream graph that bear on the file.
+CREATE TABLE wanted AS
+SELECT node FROM records WHERE id IN (FROM asked_spellings)
+UNION
+SELECT node FROM records WHERE bare_id NOT NULL AND bare_id IN (FROM asked_spellings)
+UNION
+SELECT node FROM identifiers WHERE key IN (FROM asked_spellings)
+UNION
+SELECT node FROM headings WHERE key IN (FROM asked_keys);
+
+-- With a deleted record come its successors, and the others on the way to them.
+INSERT INTO wanted
+SELECT unnest([node, successor]) FROM successors
+WHERE successor IN (SELECT successor FROM successors SEMI JOIN wanted USING (node));
+
+CREATE TABLE steps_up AS
+SELECT if(is_up, node, target) AS lower, if(is_up, target, node) AS upper FROM (
+    SELECT node, target, list_contains(upward()::TEXT[], relation) AS is_up
+    FROM (SELECT node, target, unnest(relations) AS relation FROM links WHERE target NOT NULL)
+    WHERE list_contains(upward()::TEXT[] || downward()::TEXT[], relation)
+);
+
+-- For practice. Chosen by identifier, so that the order of the file decides nothing.
+CREATE TABLE sampled AS
+SELECT node FROM records WHERE one_in() = 1 OR md5_number(id) % one_in() = 0;
+
+INSERT INTO sampled
+SELECT target FROM links SEMI JOIN sampled USING (node) WHERE target NOT NULL AND one_in() > 1
+UNION ALL
+-- A link into a subject system is judged only if the graph holds that system.
+SELECT arg_min(node, id) FROM records WHERE system NOT NULL GROUP BY system;
