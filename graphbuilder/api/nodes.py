@@ -35,7 +35,10 @@ class Heading:
 
 @dataclass(frozen=True)
 class Link:
-    """A link as its record states it. `target` is None when it leads to no record of the graph."""
+    """A link as its record states it. `target` is None when it leads to no record of the graph.
+
+    One that leads upstream has a `resolution` all the same, and its target's heading as `text`.
+    """
 
     text: str
     relations: list[str]

@@ -105,9 +105,9 @@ class Store(Scope):
 
     @contextmanager
     def variant(self, step: Step) -> Iterator["Store"]:
-        """For a while, the graph as it would be with a step's tables in place of its own."""
-        with self.steps.temporary(step) as scope:
-            variant = self._with_tables(step, scope.schemas[0])
+        """For a while, the whole graph as it would be with a step's tables in place of its own."""
+        with self.whole.steps.temporary(step) as scope:
+            variant = self.whole._with_tables(step, scope.schemas[0])
             try:
                 yield variant
             finally:

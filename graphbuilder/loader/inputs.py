@@ -113,8 +113,8 @@ def _settle_profiles(read: ReadInputs) -> None:
         read.notices.append(Message("loading.other-dialect", profile=name))
     # A catalogue, or a file of deletions, follows the authority file that it comes with.
     usual = {dialect: built_in_profile(name) for dialect, name in PLAIN.items()}
-    for profiles in reversed([*({each.dialect: each} for each in reading.earlier), *recognised]):
-        usual |= profiles
+    found = [profile for profiles in recognised for profile in profiles.values()]
+    usual |= {each.dialect: each for each in reversed([*reading.earlier, *found, *reading.peers])}
     in_use = list(reading.earlier)
     for index, own in enumerate(recognised):
         profiles = {

@@ -21,6 +21,22 @@ from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Profile
 
 _POOLED = tuple(table.name for table in BORROWED if table.name not in ("links", "successors"))
+#: What it takes to find an upstream record's URI.
+_FOR_URIS = ("records", "matches", "identifiers")
+#: The rows that a copy has from its original.
+_INHERITED = {
+    "identifiers": f"""
+        SELECT stand_in AS node, key, former, own FROM (
+            FROM borrowed_identifiers
+            UNION ALL BY NAME
+            SELECT node, id AS key, false AS former, true AS own FROM borrowed_records
+        ) JOIN stand_ins USING (node) WHERE stand_in < {FIRST_UPSTREAM}""",
+    # With no `field`, since they are in none of the copy's.
+    "headings": f"""
+        SELECT stand_in AS node, role, text, key, strict_key, entity
+        FROM borrowed_headings JOIN stand_ins USING (node)
+        WHERE role = 'authorized' AND stand_in < {FIRST_UPSTREAM}""",
+}
 
 
 def with_upstream(alone: Store, upstream: Sequence[Store]) -> Store:
@@ -47,7 +63,8 @@ def with_upstream(alone: Store, upstream: Sequence[Store]) -> Store:
     )
     notices = [*alone.settings.notices, *_notices(whole, upstream)]
     whole = whole.with_settings(replace(settings, notices=notices))
-    step = Step(name="listed", makes=("links", "successors"), work=partial(_list, whole))
+    makes = ("links", "successors", *(f"upstream_{name}" for name in _FOR_URIS))
+    step = Step(name="listed", makes=makes, work=partial(_list, whole))
     listed = alone.with_settings(whole.settings).extended(step)
     listed.set_upstream(whole=whole, alone=alone)
     return listed
@@ -79,21 +96,6 @@ def _pool(alone: Store, scope: Scope, _: Settings) -> None:
             UNION ALL BY NAME FROM borrowed_{name} {giving_way}
             {f"UNION ALL BY NAME {inherited}" if inherited else ""}"""
         )
-
-
-_INHERITED = {
-    "identifiers": f"""
-        SELECT stand_in AS node, key, former, own FROM (
-            FROM borrowed_identifiers
-            UNION ALL BY NAME
-            SELECT node, id AS key, false AS former, true AS own FROM borrowed_records
-        ) JOIN stand_ins USING (node) WHERE stand_in < {FIRST_UPSTREAM}""",
-    # With no `field`, since they are in none of the copy's.
-    "headings": f"""
-        SELECT stand_in AS node, role, text, key, strict_key, entity
-        FROM borrowed_headings JOIN stand_ins USING (node)
-        WHERE role = 'authorized' AND stand_in < {FIRST_UPSTREAM}""",
-}
 
 
 def _link(alone: Store, scope: Scope, settings: Settings) -> None:
@@ -128,17 +130,18 @@ def _add_originals(pooled: Store, scope: Scope, _: Settings) -> None:
 
 
 def _list(whole: Store, scope: Scope, _: Settings) -> None:
+    for name in _FOR_URIS:
+        scope.run(f"CREATE VIEW upstream_{name} AS FROM {whole.table(f'borrowed_{name}')}")
     scope.run(
         f"""CREATE TABLE links AS
         SELECT l.* REPLACE (
             if(t.node IS NULL, target, NULL) AS target,
-            if(is_listed, t.heading, l.text) AS text, if(is_listed, t.key, l.key) AS key,
-            if(is_listed, t.filing, l.filing) AS filing
-        )
-        FROM {whole.table("links")} l LEFT JOIN (
-            SELECT *, tag NOT NULL AND NOT deleted AS is_listed FROM {whole.table("records")}
-            WHERE node >= {FIRST_UPSTREAM}
-        ) t ON t.node = l.target
+            if(is_live, t.heading, l.text) AS text, if(is_live, t.key, l.key) AS key,
+            if(is_live, t.filing, l.filing) AS filing, if(is_live, t.entity, l.entity) AS entity
+        ), t.node AS upstream_target
+        FROM {whole.table("links")} l
+        LEFT JOIN (SELECT *, tag NOT NULL AND NOT deleted AS is_live FROM upstream_records) t
+            ON t.node = l.target
         WHERE l.node < {FIRST_UPSTREAM} ORDER BY link;
         CREATE TABLE successors AS FROM {whole.table("successors")}
         WHERE greatest(node, successor) < {FIRST_UPSTREAM}"""

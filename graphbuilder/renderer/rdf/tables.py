@@ -15,8 +15,8 @@ from graphbuilder.vocabulary.relations import Relation
 
 TABLES = (
     "kinds", "properties", "relators", "skos_links", "written_skos", "written_properties",
-    "lc_files", "own_uris", "all_concepts", "all_heirs", "all_matches", "all_tracings", "all_foci",
-    "all_tops",
+    "lc_files", "own_uris", "agency_uris", "all_concepts", "all_heirs", "all_matches",
+    "all_tracings", "all_foci", "all_tops",
 )  # fmt: skip
 _MADS = {"broader": "madsrdf:hasBroaderAuthority", "narrower": "madsrdf:hasNarrowerAuthority"}
 #: The relations whose $4 says what the agent did.
@@ -32,6 +32,7 @@ _SKOS_LINKS = (
     ("skos:relatedMatch", "skos:relatedMatch", "across"),
     ("skos:related", "skos:related", "across"),
 )
+_URIS = read_sql(__file__, "uris")
 _ENDS = "own_ends TEXT[], traced_ends TEXT[]"
 
 
@@ -49,9 +50,27 @@ def make_tables(terms: Terms, base: str, infer: bool, scope: Scope, settings: Se
     _define_properties(terms, scope, settings.relations)
     _define_written_properties(terms, scope)
     _define_macros(terms, base, infer, scope, settings)
-    scope.run(read_sql(__file__, "concepts") + read_sql(__file__, "tracings"))
+    if settings.has_upstream:
+        _give_links_upstream_uris(scope)
+    scope.run(_URIS + read_sql(__file__, "concepts") + read_sql(__file__, "tracings"))
     withhold_clashes(scope)
     scope.run(read_sql(__file__, "tops"))
+
+
+def _give_links_upstream_uris(scope: Scope) -> None:
+    """Each is found as an export of the upstream file would find it. None is minted."""
+    with scope.scratch() as work:
+        for table in ("records", "matches", "identifiers"):
+            work.run(f"CREATE VIEW {table} AS FROM upstream_{table}")
+        work.run(
+            f"""{_URIS}
+            CREATE TABLE {scope.schemas[0]}.links AS
+            SELECT l.* REPLACE (coalesce(own.uri, l.uri, agency.uri) AS uri) FROM links l
+            LEFT JOIN own_uris own ON own.node = upstream_target
+            LEFT JOIN (SELECT node, min(uri) AS uri FROM agency_uris GROUP BY node) agency
+                ON agency.node = upstream_target
+            ORDER BY link"""
+        )
 
 
 def _define_properties(terms: Terms, scope: Scope, relations: Mapping[str, Relation]) -> None:

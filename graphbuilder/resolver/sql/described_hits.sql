@@ -52,7 +52,7 @@ LEFT JOIN hit_marc marc ON marc.node = h.suggested
 ORDER BY
     CASE WHEN by_record_to_edit() THEN if(list_contains(editing_target(), h.rule), t.id, r.id) END,
     list_position(rule_order(), h.rule), r.id, h.source, h.number,
-    coalesce(l.field, h.field), h.link, t.id, h.details;
+    coalesce(l.field, h.field), h.link, t.id, h.details, occurrence;
 
 -- As JSON, which becomes objects several times as quickly as nested rows do.
 SELECT to_json(described) FROM described;

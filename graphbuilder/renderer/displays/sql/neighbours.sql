@@ -5,7 +5,7 @@ WITH ties AS (
     FROM verdicts WHERE node = this_record() OR target = this_record()
     UNION ALL
     SELECT NULL, text, true, relation, 'unresolved', link FROM links
-    WHERE node = this_record() AND target IS NULL AND role = 'tracing'
+    WHERE node = this_record() AND resolution IS NULL AND role = 'tracing'
 ), first AS (
     SELECT other, text, min(list_position(states(), state)) AS worst,
         min(link) AS first_link, count(*) OVER () AS total
