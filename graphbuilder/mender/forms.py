@@ -16,6 +16,8 @@ from graphbuilder.vocabulary.headings import UNIMARC
 
 #: Fewer links than this do not overrule the heading's own indicators and punctuation.
 _OVERRULING_LINKS = 5
+#: The form is counted from no more links than about this.
+_SAMPLED_LINKS = 100_000
 
 #: For each key of a LinkForm that the file has evidence for: its value, and how many links of how
 #: many show it.
@@ -41,6 +43,7 @@ def count_form(store: Store, practice: Practice, writer: TracingWriter) -> FormE
     with store.scratch() as work:
         work.given(
             profile_name=practice.profile.name,
+            one_in=1 + practice.sorts.total() // _SAMPLED_LINKS,
             identifier_codes=writer.identifier_codes,
             copiable_codes=[
                 code for code in writer.copiable if code not in writer.identifier_codes

@@ -9,7 +9,7 @@ from graphbuilder.graph.settings import Settings
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
-from graphbuilder.resolver.views import LIVE_LINKS, OWNERSHIP, RELATIONS
+from graphbuilder.resolver.views import CLASSES, LIVE_LINKS, OWNERSHIP, RELATIONS, REPEATS
 from graphbuilder.vocabulary.profiles import Profile
 
 
@@ -41,7 +41,7 @@ class AnswerRate:
 
 def _define_policy(scope: Scope, settings: Settings) -> None:
     profiles = settings.profiles.values()
-    used = set(scope.column("SELECT DISTINCT unnest(coded) FROM links"))
+    used = set(scope.column("SELECT DISTINCT unnest(coded) FROM classes"))
     scope.define(
         "policy",
         "profile TEXT, coded TEXT, expects TEXT",
@@ -64,12 +64,17 @@ def _pairs(profile: Profile) -> Iterator[tuple[str, str]]:
 
 
 #: What each profile says that a link is owed.
-POLICY = Step(name="policy", makes=("policy", "answers", "one_way_tags"), work=_define_policy)
+POLICY = Step(
+    name="policy",
+    needs=(CLASSES,),
+    makes=("policy", "answers", "one_way_tags"),
+    work=_define_policy,
+)
 #: A Verdict on each relation that one record states to another.
 VERDICTS = Step(
     name="verdicts",
-    needs=(POLICY, RELATIONS, LIVE_LINKS),
-    makes=("verdicts",),
+    needs=(POLICY, RELATIONS, REPEATS, LIVE_LINKS),
+    makes=("claim_kinds", "rulings", "verdicts"),
     work=read_sql(__file__, "verdicts"),
 )
 

@@ -10,7 +10,7 @@ from graphbuilder.vocabulary.relations import Relation
 
 def _define_relations(scope: Scope, settings: Settings) -> None:
     table = settings.relations
-    used = scope.column("SELECT DISTINCT unnest(coded || relations) FROM links")
+    used = scope.column("SELECT DISTINCT unnest(coded || relations) FROM classes")
     scope.define(
         "relations",
         "name TEXT, label TEXT, vague BOOL, inverse TEXT[], above TEXT, below TEXT,"
@@ -46,8 +46,19 @@ def _kinds(
     return relation.ends, holders, [*relation.never_between, *sorted(reversed_pairs)]
 
 
+#: The classes of link, and as `ties` each link's class and ends.
+CLASSES = Step(name="classes", makes=("ties", "classes"), work=read_sql(__file__, "classes"))
+#: The records that link to another more than once, with that other.
+REPEATS = Step(
+    name="repeats",
+    needs=(CLASSES,),
+    makes=("repeats",),
+    work="""
+        CREATE TABLE repeats AS
+        SELECT node, target FROM ties WHERE target NOT NULL GROUP BY ALL HAVING count(*) > 1""",
+)
 #: The relations that the graph's links have.
-RELATIONS = Step(name="relations", makes=("relations",), work=_define_relations)
+RELATIONS = Step(name="relations", needs=(CLASSES,), makes=("relations",), work=_define_relations)
 
 #: The links that the rules judge: a deleted record's are history.
 LIVE_LINKS = Step(
@@ -75,7 +86,7 @@ MESSAGES = Step(
 MISFITS = Step(
     name="misfits",
     needs=(LIVE_LINKS, RELATIONS),
-    makes=("misfits",),
+    makes=("misfit_classes", "misfits"),
     work=read_sql(__file__, "misfits"),
 )
 

@@ -1,6 +1,9 @@
--- The form of the links in the records of one profile, counted over the whole file.
-CREATE TEMP VIEW own_links AS
-FROM links WHERE role = 'tracing' AND node IN (SELECT node FROM records WHERE profile = profile_name());
+-- The form of the links in the records of one profile. Those of a large file are sampled, by their
+-- text, so that its order decides nothing.
+CREATE TEMP TABLE own_links AS
+SELECT tag, data, text, key, identifier, target FROM links
+WHERE role = 'tracing' AND (one_in() = 1 OR hash(data) % one_in() = 0)
+    AND node NOT IN (SELECT node FROM records WHERE profile <> profile_name());
 
 CREATE TABLE orders AS
 SELECT regexp_replace(data[3:], '\x1f(.)[^\x1f]*', '\1', 'g') AS codes, count(*) AS links

@@ -8,15 +8,10 @@ from graphbuilder.vocabulary.profiles import Severity
 _MERCURY = "001 planet\n250 ##$aMercury (Planet)\n\n001 metal\n250 ##$aMercury (Metal)"
 
 
-_AUTHORIZED = Step(
-    name="authorized",
-    makes=("authorized",),
-    work="""
-        CREATE VIEW authorized AS
-        SELECT node, h.field, h.tag, h.text, h.key, h.strict_key, r.entity, r.id, r.profile,
-            r.compared_in AS system
-        FROM headings h JOIN records r USING (node)
-        WHERE h.role = 'authorized' AND r.type = 'authority' AND NOT r.deleted""",
+_CLASHING = Step(
+    name="clashing-headings",
+    makes=("clashing", "authorized"),
+    work=read_sql(__file__, "clashing_headings"),
 )
 
 RULES = [
@@ -37,13 +32,11 @@ RULES = [
         wrong="001 planet\n250 ##$aMercury\n\n001 metal\n250 ##$aMERCURY.",
         right=_MERCURY,
         query="""
-            WITH shared AS (
-                SELECT key FROM headings WHERE role = 'authorized' GROUP BY key HAVING count(*) > 1
-            ), compared AS (
+            WITH compared AS (
                 -- Beside a UNIMARC heading, which has no strict key, all are compared loosely.
                 SELECT *, if(bool_and(strict_key NOT NULL) OVER (PARTITION BY key), strict_key, key)
                     AS form
-                FROM authorized SEMI JOIN shared USING (key)
+                FROM authorized
             ), clashes AS (
                 SELECT node, field, tag,
                     first_value(node) OVER (
@@ -54,7 +47,7 @@ RULES = [
             )
             SELECT node, target, min(field) AS field, min(tag) AS tag
             FROM clashes WHERE target <> node GROUP BY node, target""",
-        needs=(_AUTHORIZED,),
+        needs=(_CLASHING,),
     ),
     Rule(
         "variant-conflict",
@@ -63,9 +56,7 @@ RULES = [
         right=_MERCURY + "\n450 ##$aQuicksilver",
         query="""
             WITH variants AS MATERIALIZED (
-                SELECT node, field, tag, text, key, strict_key, entity FROM headings
-                WHERE role = 'variant'
-                    AND key IN (SELECT key FROM headings WHERE role = 'authorized')
+                FROM clashing WHERE role = 'variant'
             ), owners AS (
                 SELECT key, strict_key, entity, system,
                     arg_min(node, id) AS first, arg_max(node, id) AS last
@@ -82,7 +73,7 @@ RULES = [
                 AND (target <> v.node OR (v.text = r.heading AND v.tag[2:] = r.tag[2:]))
             QUALIFY row_number() OVER (PARTITION BY v.node, v.field ORDER BY o.strict_key) = 1""",
         messages=("finding", "own"),
-        needs=(_AUTHORIZED,),
+        needs=(_CLASHING,),
     ),
     Rule(
         "missing-heading",

@@ -3,7 +3,7 @@
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.resolver.rules.rule import Fixing, Remedy, Rule, Setting
-from graphbuilder.resolver.views import LIKENESS, LIVE_LINKS, MISFITS
+from graphbuilder.resolver.views import CLASSES, LIKENESS, LIVE_LINKS, MISFITS, REPEATS
 from graphbuilder.vocabulary.profiles import Severity
 
 _CANALS = "001 canals\n250 ##$aCanals\n"
@@ -86,14 +86,15 @@ RULES = [
         right=_SOUND,
         query="""
             WITH usual AS (
-                SELECT profile, avg((resolution <> 'heading')::INT) >= 0.5 AS by_identifier
-                FROM live_links JOIN records USING (node) WHERE role = 'tracing' GROUP BY profile
+                SELECT here.profile, 2 * sum(links) FILTER (resolution = 'heading')
+                    <= sum(links) FILTER (resolution NOT NULL) AS by_identifier
+                FROM classes WHERE is_live AND role = 'tracing' GROUP BY 1
             )
-            SELECT l.node, link, target, target AS suggested, NOT by_identifier AS casts_no_doubt
-            FROM live_links l JOIN records t ON t.node = l.target
-            JOIN records r ON r.node = l.node JOIN usual ON usual.profile = r.profile
-            WHERE resolution = 'heading' AND t.numbered AND NOT t.deleted AND target <> l.node""",
-        needs=(LIVE_LINKS,),
+            SELECT node, link, target, target AS suggested, NOT by_identifier AS casts_no_doubt
+            FROM ties JOIN classes USING (class) JOIN usual ON usual.profile = here.profile
+            WHERE is_live AND resolution = 'heading' AND there.numbered AND NOT there.deleted
+                AND NOT is_to_itself""",
+        needs=(CLASSES,),
         remedy=Remedy.IDENTIFY,
         casts_doubt=True,
         remedy_lifts_doubt=True,
@@ -186,18 +187,18 @@ RULES = [
         wrong=_CANALS + "550 ##$3waterways$aWaterways\n" * 2 + _WATERWAYS[1:],
         right=_SOUND,
         query="""
-            WITH repeated AS (
-                SELECT node, coalesce(target::TEXT, identifier, key) AS goal FROM live_links
-                WHERE role = 'tracing' GROUP BY ALL HAVING count(*) > 1
+            SELECT node, link, target FROM live_links
+            WHERE role = 'tracing' AND link IN (
+                SELECT link FROM ties SEMI JOIN repeats USING (node, target)
+                UNION ALL
+                SELECT link FROM ties WHERE target IS NULL
+                QUALIFY count(*) OVER (PARTITION BY node) > 1
             )
-            SELECT l.node, link, target FROM live_links l
-            JOIN repeated r ON r.node = l.node AND goal = coalesce(target::TEXT, identifier, key)
-            WHERE role = 'tracing'
             QUALIFY row_number() OVER (
-                PARTITION BY l.node, goal, tag, coded, phrase, caption, designator, relators,
-                    language, institution, system, remark
+                PARTITION BY node, coalesce(target::TEXT, identifier, key), tag, coded, phrase,
+                    caption, designator, relators, language, institution, system, remark
                 ORDER BY link
             ) > 1""",
-        needs=(LIVE_LINKS,),
+        needs=(LIVE_LINKS, REPEATS),
     ),
 ]

@@ -1,23 +1,27 @@
-CREATE TABLE misfits AS
+CREATE TABLE misfit_classes AS
 WITH kinds AS (
-    SELECT l.node, link, target, l.role, l.entity, l.coded, t.kind,
-        coalesce(t.entity, l.entity) AS there,
+    SELECT class, role, entity, coded, there.kind,
+        coalesce(there.entity, entity) AS traced,
         -- "Paris -- History" is no place, and says nothing of what may be linked to it.
-        if(r.subdivided OR r.entity = 'other', NULL, r.entity) AS here,
+        if(here.subdivided OR here.entity = 'other', NULL, here.entity) AS own,
         -- Some systems leave a heading's indicators blank, and with them a family or a jurisdiction.
-        l.role = 'access' AND l.tag[2:] = t.tag[2:] AS has_same_tag
-    FROM live_links l JOIN records r USING (node) LEFT JOIN records t ON t.node = l.target
-    WHERE l.role IN ('tracing', 'access') AND there <> 'other' AND l.entity <> 'other'
+        role = 'access' AND tag[2:] = there.tag[2:] AS has_same_tag
+    FROM classes
+    WHERE is_live AND role IN ('tracing', 'access') AND traced <> 'other' AND entity <> 'other'
 )
-SELECT node, link, target, if(role = 'tracing', target, NULL) AS suggested, 'finding' AS message,
+SELECT class, role = 'tracing' AS has_remedy, 'finding' AS message,
     json_object('kind', replace(kind, '-', ' ')) AS details
-FROM kinds WHERE entity <> there AND has_same_tag IS NOT true
+FROM kinds WHERE entity <> traced AND has_same_tag IS NOT true
 UNION ALL
-SELECT node, link, target, NULL, 'code',
-    json_object('relation', min(label), 'here', min(coalesce(here, 'topic')), 'there', min(there))
-FROM (SELECT *, unnest(coded) AS name FROM kinds WHERE entity = there AND role = 'tracing')
+SELECT class, false, 'code',
+    json_object('relation', min(label), 'here', min(coalesce(own, 'topic')), 'there', min(traced))
+FROM (SELECT *, unnest(coded) AS name FROM kinds WHERE entity = traced AND role = 'tracing')
 JOIN relations USING (name)
-WHERE (ends <> [] AND NOT list_contains(ends, there))
-    OR (holders <> [] AND NOT list_contains(holders, here))
-    OR list_contains(never_between, here || '>' || there)
-GROUP BY node, link, target;
+WHERE (ends <> [] AND NOT list_contains(ends, traced))
+    OR (holders <> [] AND NOT list_contains(holders, own))
+    OR list_contains(never_between, own || '>' || traced)
+GROUP BY class;
+
+CREATE TABLE misfits AS
+SELECT node, link, target, if(has_remedy, target, NULL) AS suggested, message, details
+FROM ties JOIN misfit_classes USING (class);
