@@ -17,7 +17,7 @@ from graphbuilder.vocabulary.headings import UNIMARC
 #: Fewer links than this do not overrule the heading's own indicators and punctuation.
 _OVERRULING_LINKS = 5
 #: The form is counted from no more links than about this.
-_SAMPLED_LINKS = 100_000
+_SAMPLED_LINKS = 50_000
 
 #: For each key of a LinkForm that the file has evidence for: its value, and how many links of how
 #: many show it.

@@ -39,8 +39,12 @@ class Hierarchy:
         self._starts = starts = array("i", accumulate(counts, initial=0))
         self._parents = parents
         self._order = order = array("i", (node for node in range(self.size) if not below[node]))
+        #: The longest way down to a leaf, so an ancestor's is always more than its descendant's.
+        self._height = height = array("i", bytes(4 * self.size))
         for node in order:  # the array grows as it is read
             for parent in parents[starts[node] : starts[node + 1]]:
+                if height[parent] <= height[node]:
+                    height[parent] = height[node] + 1
                 below[parent] -= 1
                 if not below[parent]:
                     order.append(parent)
@@ -111,7 +115,8 @@ class Hierarchy:
 
     def _search(self, node: int, above: int) -> bool | None:
         depth, floor = self._depth, self._depth[above]
-        if depth[node] < floor + 2:
+        height, ceiling = self._height, self._height[above]
+        if depth[node] < floor + 2 or height[node] > ceiling - 2:
             return False
         stack, seen, steps = [node], {node}, 0
         while stack:
@@ -123,7 +128,7 @@ class Hierarchy:
             for parent in parents:
                 if parent == above and here != node:
                     return True
-                if depth[parent] > floor and parent not in seen:
+                if depth[parent] > floor and height[parent] < ceiling and parent not in seen:
                     seen.add(parent)
                     stack.append(parent)
         return False

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterable
+from operator import itemgetter
 
 from graphbuilder.graph.database import Scope
 from graphbuilder.graph.settings import Settings
@@ -62,9 +63,9 @@ HIERARCHY_FAULTS = Step(
 def _read_hierarchy(work: Scope, name: str) -> Hierarchy:
     work.given(chosen_hierarchy=name).run(read_sql(__file__, "members"))
     children, parents = array("i"), array("i")
-    for child, parent in work.stream("SELECT child, parent FROM edges"):
-        children.append(child)
-        parents.append(parent)
+    for batch in work.batches("SELECT child, parent FROM edges"):
+        children.extend(map(itemgetter(0), batch))
+        parents.extend(map(itemgetter(1), batch))
     return Hierarchy(work.value("SELECT count(*) FROM members"), children, parents)
 
 

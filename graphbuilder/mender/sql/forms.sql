@@ -18,6 +18,10 @@ SELECT if(identifier IS NULL, '', array_to_string(regexp_extract_all(
     arg_min({data: data, target: target}, data, 20) FILTER (target NOT NULL) AS examples
 FROM own_links GROUP BY form;
 
+CREATE TEMP TABLE first_headings AS
+SELECT node, text, key, source_field FROM headings
+WHERE node IN (SELECT target FROM own_links) AND source_field NOT NULL;
+
 -- Each link beside the heading that it copies.
 CREATE TEMP MACRO value_of(data, code) AS split_part(split_part(data, chr(31) || code, 2), chr(31), 1);
 -- A dialect has at most three such codes, and three tests cost far less than a list for each link.
@@ -34,7 +38,7 @@ FROM (
         copying(h.source_field, l.data, copiable_codes()[2]) AS second,
         copying(h.source_field, l.data, copiable_codes()[3]) AS third,
         count(*) AS links
-    FROM own_links l JOIN headings h ON h.node = l.target
-    WHERE h.source_field NOT NULL AND h.key = l.key
+    FROM own_links l JOIN first_headings h ON h.node = l.target
+    WHERE h.key = l.key
     GROUP BY ALL
 );

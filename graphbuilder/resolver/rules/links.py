@@ -35,6 +35,16 @@ _UNLINKED_HEADINGS = Step(
             SELECT profile FROM tracings GROUP BY profile HAVING 2 * count(identifier) >= count(*)
         )""",
 )
+_POSSIBLE_DUPLICATES = Step(
+    name="possible-duplicates",
+    needs=(REPEATS,),
+    makes=("possible_duplicates",),
+    work="""
+        CREATE TABLE possible_duplicates AS
+        SELECT link FROM ties SEMI JOIN repeats USING (node, target)
+        UNION ALL
+        SELECT link FROM ties WHERE target IS NULL QUALIFY count(*) OVER (PARTITION BY node) > 1""",
+)
 _FOLLOWED_TO_SUCCESSORS = Step(
     name="followed-links", makes=("links",), work=read_sql(__file__, "follow_successors")
 )
@@ -187,18 +197,13 @@ RULES = [
         wrong=_CANALS + "550 ##$3waterways$aWaterways\n" * 2 + _WATERWAYS[1:],
         right=_SOUND,
         query="""
-            SELECT node, link, target FROM live_links
-            WHERE role = 'tracing' AND link IN (
-                SELECT link FROM ties SEMI JOIN repeats USING (node, target)
-                UNION ALL
-                SELECT link FROM ties WHERE target IS NULL
-                QUALIFY count(*) OVER (PARTITION BY node) > 1
-            )
+            SELECT node, link, target FROM live_links SEMI JOIN possible_duplicates USING (link)
+            WHERE role = 'tracing'
             QUALIFY row_number() OVER (
                 PARTITION BY node, coalesce(target::TEXT, identifier, key), tag, coded, phrase,
                     caption, designator, relators, language, institution, system, remark
                 ORDER BY link
             ) > 1""",
-        needs=(LIVE_LINKS, REPEATS),
+        needs=(LIVE_LINKS, _POSSIBLE_DUPLICATES),
     ),
 ]

@@ -22,7 +22,7 @@ SELECT if(is_up, node, target) AS lower, if(is_up, target, node) AS upper FROM (
 
 -- For practice. Chosen by identifier, so that the order of the file decides nothing.
 CREATE TABLE sampled AS
-SELECT node FROM records WHERE one_in() = 1 OR md5_number(id) % one_in() = 0;
+SELECT node FROM records WHERE one_in() = 1 OR md5_number_lower(id) % one_in() = 0;
 
 INSERT INTO sampled
 SELECT target FROM links SEMI JOIN sampled USING (node) WHERE target NOT NULL AND one_in() > 1
