@@ -6,6 +6,7 @@ that is not declared fails every time, whatever has run before.
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -29,7 +30,7 @@ class Runner:
     def __init__(self, graph: Scope, settings: Settings) -> None:
         self._database, self._graph_schemas = graph.database, graph.schemas
         self._settings = settings
-        self._lock = threading.RLock()
+        self._locks: dict[Step, threading.Lock] = {}
         #: The schema of each step that has run and is kept.
         self.done: dict[Step, str] = {}
 
@@ -37,14 +38,26 @@ class Runner:
         """The graph, with the tables of these steps in view. Each step runs once."""
         return Scope(self._database, (*self._schemas(steps), *self._graph_schemas))
 
+    def run_side_by_side(self, *steps: Step) -> None:
+        """Run two at a time, in twice the memory. Planning a query keeps only one core busy."""
+        threads = ThreadPoolExecutor(1)
+        try:
+            # From both ends, since neighbours tend to wait for the same needs.
+            others = [threads.submit(self.using, step) for step in reversed(steps)]
+            self.using(*steps)
+            for other in others:
+                other.result()
+        finally:
+            threads.shutdown(cancel_futures=True)
+
     def _schemas(self, steps: Iterable[Step]) -> list[str]:
-        schemas = []
-        with self._lock:
-            for step in steps:
+        schemas: dict[str, None] = {}
+        for step in steps:
+            with self._locks.setdefault(step, threading.Lock()):
                 if step not in self.done:
                     self.done[step] = self.run(step).schemas[0]
-                schemas += [self.done[step], *self._schemas(step.needs)]
-        return list(dict.fromkeys(schemas))
+            schemas |= dict.fromkeys([self.done[step], *self._schemas(step.needs)])
+        return list(schemas)
 
     def run(self, step: Step) -> Scope:
         """Run a step anew. Its schema is the first of the scope, and is the caller's to drop."""
@@ -76,6 +89,5 @@ class Runner:
             self._database.drop_schema(scope.schemas[0])
 
     def drop_all(self) -> None:
-        with self._lock:
-            while self.done:
-                self._database.drop_schema(self.done.popitem()[1])
+        while self.done:
+            self._database.drop_schema(self.done.popitem()[1])

@@ -131,6 +131,16 @@ class Store(Scope):
         (stored,) = self.objects(StoredRecord, f"FROM marc WHERE node = {node}")
         return stored.parsed()
 
+    def has_room(self, bytes_per_row: int) -> bool:
+        """Whether the memory allows so much for each record and each link."""
+        return self.row_count * bytes_per_row <= self.database.memory
+
+    @cached_property
+    def row_count(self) -> int:
+        return int(
+            self.value("SELECT (SELECT count(*) FROM records) + (SELECT count(*) FROM links)")
+        )
+
     def slices(self, bytes_per_field: int) -> list[Nodes]:
         """The file's own records in runs, each small enough to be worked in memory."""
         size = self.database.memory // bytes_per_field

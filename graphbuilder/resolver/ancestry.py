@@ -20,7 +20,7 @@ class Hierarchy:
         self.cycles: list[list[int]] = []
         self._index(children, parents)
         if len(self._order) < size:
-            tangle = self._find_cycles(children, parents)
+            tangle = self._find_cycles()
             kept = [
                 tangle.get(c, -1) != tangle.get(p, -2)
                 for c, p in zip(children, parents, strict=True)
@@ -59,27 +59,40 @@ class Hierarchy:
     def parents(self, node: int) -> Sequence[int]:
         return self._parents[self._starts[node] : self._starts[node + 1]]
 
-    def _find_cycles(self, children: Sequence[int], parents: Sequence[int]) -> dict[int, int]:
+    def _find_cycles(self) -> dict[int, int]:
         """Fill `cycles`, and return for each node in a tangle that tangle's least node."""
-        import networkx as nx
-
-        graph: nx.DiGraph[int] = nx.DiGraph(
-            [edge for edge in zip(children, parents, strict=True) if self._unpeeled[edge[0]]]
-        )
         tangle = {}
-        for members in nx.strongly_connected_components(graph):
-            if len(members) == 1:
-                continue
+        for members in self._tangles():
             tangle.update(dict.fromkeys(members, min(members)))
-            if len(members) > _SMALL_TANGLE:
-                self.cycles.append(self._walk(members))
-                continue
             inner = [(c, p) for c in sorted(members) for p in self.parents(c) if p in members]
-            self.cycles += islice(nx.simple_cycles(nx.DiGraph(inner)), _MOST_CYCLES)
+            if len(members) > _SMALL_TANGLE or len(inner) == len(members):
+                self.cycles.append(self._walk(members))
+            else:
+                import networkx as nx
+
+                self.cycles += islice(nx.simple_cycles(nx.DiGraph(inner)), _MOST_CYCLES)
         self.cycles = sorted(
             cycle[(start := cycle.index(min(cycle))) :] + cycle[:start] for cycle in self.cycles
         )
         return tangle
+
+    def _tangles(self) -> Iterable[set[int]]:
+        """The sets of two or more nodes that all lie above each other."""
+        rest = {node: self.parents(node) for node in range(self.size) if self._unpeeled[node]}
+        if any(len(parents) > 1 for parents in rest.values()):
+            import networkx as nx
+
+            graph: nx.DiGraph[int] = nx.DiGraph(rest)
+            return (each for each in nx.strongly_connected_components(graph) if len(each) > 1)
+        # With one parent each, they are plain rings. That is usual, and networkx is slow to import.
+        rings: list[set[int]] = []
+        while rest:
+            node, (above,) = rest.popitem()
+            rings.append({node})
+            while above in rest:
+                rings[-1].add(above)
+                (above,) = rest.pop(above)
+        return rings
 
     def _walk(self, members: set[int]) -> list[int]:
         path: dict[int, int] = {}

@@ -23,8 +23,7 @@ _SOURCE_BITS = 20
 
 def one_in(upstream: Store) -> int:
     """Of how many records one is sampled."""
-    size = upstream.value("SELECT (SELECT count(*) FROM records) + (SELECT count(*) FROM links)")
-    return math.ceil(int(size) / SAMPLE_SIZE)
+    return math.ceil(upstream.row_count / SAMPLE_SIZE)
 
 
 def borrow(scope: Scope, upstream: Mapping[Store, Mapping[str, str]]) -> None:

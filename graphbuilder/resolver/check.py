@@ -16,6 +16,8 @@ from graphbuilder.vocabulary.profiles import Severity
 
 _DESCRIBED = read_sql(__file__, "described_hits")
 _ORDER = "r.id, h.source, h.number, h.link, h.field, h.target, h.details"
+#: The memory for each record and link with which two rules can run at once.
+_BYTES_PER_ROW = 450
 
 #: Findings by rule and severity.
 Counts = Counter[tuple[str, str]]
@@ -53,7 +55,10 @@ class Check:
             and rule.applies(store.settings)
             if any(self.severity(rule, profile) != Severity.OFF for profile in self._profiles)
         ]
-        self._scope = store.steps.using(DOUBTS, *(rule.step for rule in chosen))
+        steps = DOUBTS, *(rule.step for rule in chosen)
+        if store.database.jobs > 1 and store.has_room(_BYTES_PER_ROW):
+            store.steps.run_side_by_side(*steps)
+        self._scope = store.steps.using(*steps)
         self._looks_outside = any(rule.counted_in_extract for rule in chosen)
         counted = [rule for rule in chosen if store.settings.partial and rule.counted_in_extract]
         self.rules = [rule for rule in chosen if rule not in counted]

@@ -50,8 +50,7 @@ class Message:
         self.values = values
 
     def __str__(self) -> str:
-        values = {name: _formattable(value) for name, value in self.values.items()}
-        return sentence(self.code).format_map(values)
+        return sentence(self.code).format_map(_Formattable(self.values))
 
     def __repr__(self) -> str:
         return f"Message({self.code!r}, **{self.values!r})"
@@ -111,7 +110,7 @@ class _Count(int):
 
 class _Text(str):
     def __format__(self, spec: str) -> str:
-        return SPOKEN.get().terms.get(self, self) if spec == "term" else super().__format__(spec)
+        return SPOKEN.get().terms.get(self, self) if spec == "term" else str.__format__(self, spec)
 
 
 class _Listing(list[object]):
@@ -119,14 +118,23 @@ class _Listing(list[object]):
         return separator.join(map(str, self))
 
 
-def _formattable(value: object) -> object:
-    if isinstance(value, int):
-        return _Count(value)
-    if isinstance(value, str):
-        return _Text(value)
-    if isinstance(value, list | tuple):
-        return _Listing(value)
-    return "" if value is None else value
+class _Formattable:
+    """A message's values, each wrapped only if its sentence asks for it."""
+
+    __slots__ = ("_values",)
+
+    def __init__(self, values: dict[str, object]) -> None:
+        self._values = values
+
+    def __getitem__(self, name: str) -> object:
+        value = self._values[name]
+        if isinstance(value, str):
+            return _Text(value)
+        if isinstance(value, int):
+            return _Count(value)
+        if isinstance(value, list | tuple):
+            return _Listing(value)
+        return "" if value is None else value
 
 
 @cache
