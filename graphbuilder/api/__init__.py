@@ -9,6 +9,7 @@ from graphbuilder.api.choices import (
     rules,
     rules_to_fix,
 )
+from graphbuilder.api.comparing import diff, report_diff
 from graphbuilder.api.displays import references, show
 from graphbuilder.api.fixing import default_log, fix
 from graphbuilder.api.graph import Graph
@@ -23,6 +24,8 @@ from graphbuilder.api.verbs import (
     load,
     report,
 )
+from graphbuilder.renderer.differences.differences import Difference
+from graphbuilder.renderer.differences.summary import DiffSummary
 from graphbuilder.renderer.findings.changes import Change, describe_changes
 from graphbuilder.renderer.findings.findings import Finding
 from graphbuilder.renderer.pages import page_templates
@@ -33,6 +36,8 @@ __all__ = [
     "LANGUAGES",
     "Browser",
     "Change",
+    "DiffSummary",
+    "Difference",
     "Finding",
     "Graph",
     "Node",
@@ -42,6 +47,7 @@ __all__ = [
     "default_log",
     "describe_changes",
     "describe_rules",
+    "diff",
     "effective_base_uri",
     "export",
     "fix",
@@ -52,6 +58,7 @@ __all__ = [
     "page_templates",
     "references",
     "report",
+    "report_diff",
     "rules",
     "rules_to_fix",
     "show",

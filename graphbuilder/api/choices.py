@@ -15,6 +15,7 @@ from graphbuilder.vocabulary.tables import require_known
 
 _REGISTRIES: dict[str, formats.Registry[Any]] = {
     "report": formats.FINDINGS,
+    "diff": formats.DIFFERENCES,
     "references": formats.REFERENCES,
     "export": formats.EXPORTS,
     "fix": formats.COPIES,
@@ -41,7 +42,7 @@ def describe_rules(rule: str | None = None) -> str:
 
 @public
 def output_formats(verb: str) -> list[OutputFormat]:
-    """The formats of "report", "references" or "export", the default first; or of "fix"."""
+    """The formats of "report", "diff", "references" or "export", the default first; or "fix"."""
     return list(_registry(verb).writers)
 
 

@@ -7,6 +7,7 @@ import click
 import graphbuilder as library
 from graphbuilder.cli.browsing import review, serve
 from graphbuilder.cli.checking import check, fix, learn, rules
+from graphbuilder.cli.comparing import diff
 from graphbuilder.cli.displays import references, show
 from graphbuilder.cli.publishing import build, export
 
@@ -21,7 +22,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[build, check, show, references, export, fix, learn, review, serve, rules],
+    commands=[build, check, show, references, export, fix, diff, learn, review, serve, rules],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(library.__version__, message="%(prog)s %(version)s")
@@ -30,6 +31,6 @@ def graphbuilder() -> None:
 
     INPUT is files, folders, - for standard input, or a saved graph.duckdb followed by any updates.
 
-    The exit status is 0 when done, 1 when check found errors or a record had to be skipped, and 2
-    when the command could not run.
+    The exit status is 0 when done, 1 when check found errors, diff found differences or a record
+    had to be skipped, and 2 when the command could not run.
     """

@@ -14,6 +14,10 @@ from graphbuilder.marc.serialisations.marcjson import MarcJson
 from graphbuilder.marc.serialisations.marcxml import MarcXml
 from graphbuilder.marc.serialisations.mrk import Mrk
 from graphbuilder.renderer import spreadsheets, tables
+from graphbuilder.renderer.differences import page as difference_page
+from graphbuilder.renderer.differences import tables as difference_tables
+from graphbuilder.renderer.differences import text as difference_text
+from graphbuilder.renderer.differences.differences import Differences
 from graphbuilder.renderer.displays import references
 from graphbuilder.renderer.displays.entries import Displays
 from graphbuilder.renderer.findings import page, text
@@ -25,6 +29,7 @@ from graphbuilder.vocabulary.messages import Message
 
 Writer = TypeVar("Writer")
 FindingsWriter = Callable[[Findings, IO[bytes], text.Screen], None]
+DifferencesWriter = Callable[[Differences, IO[bytes]], None]
 ListWriter = Callable[[Displays], Iterable[str]]
 GraphWriter = Callable[[Store, Destination, RdfOptions], None]
 RowWriter = Callable[[IO[bytes], Sequence[str], Iterable[Sequence[object]]], None]
@@ -101,6 +106,7 @@ def _plain(write: Callable[[Store, Destination], None]) -> GraphWriter:
 _TEXT = OutputFormat("text", (".txt",))
 _JSONL = OutputFormat("jsonl", (".jsonl", ".ndjson"))
 _CSV = OutputFormat("csv", (".csv",))
+_XLSX = OutputFormat("xlsx", (".xlsx",), is_binary=True)
 _HTML = OutputFormat("html", (".html", ".htm"))
 
 FINDINGS = Registry[FindingsWriter](
@@ -108,8 +114,17 @@ FINDINGS = Registry[FindingsWriter](
         _TEXT: text.write_text,
         _JSONL: finding_tables.write_jsonl,
         _CSV: finding_tables.write_csv,
-        OutputFormat("xlsx", (".xlsx",), is_binary=True): finding_tables.write_workbook,
+        _XLSX: finding_tables.write_workbook,
         _HTML: page.write_page,
+    }
+)
+DIFFERENCES = Registry[DifferencesWriter](
+    {
+        _TEXT: difference_text.write_text,
+        _JSONL: difference_tables.write_jsonl,
+        _CSV: difference_tables.write_csv,
+        _XLSX: difference_tables.write_workbook,
+        _HTML: difference_page.write_page,
     }
 )
 REFERENCES = Registry[ListWriter](

@@ -1,0 +1,1 @@
+"""The differences between two graphs, in words and in tables."""

@@ -1,0 +1,134 @@
+"""The differences between two graphs, as values."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from graphbuilder.files import printed
+from graphbuilder.graph.store import Store
+from graphbuilder.marc.serialisations.notation import notation
+from graphbuilder.renderer.differences.summary import DiffSummary, summarise
+from graphbuilder.renderer.differences.wording import SECTIONS, Section, why_stale
+from graphbuilder.resolver.differences.comparison import ChangeKind, compare
+from graphbuilder.vocabulary.messages import Message, term
+
+#: A row names no more than so many of the records that its change has left with a stale link.
+STALE_ON_A_ROW = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    """One change to one record. What does not apply is empty."""
+
+    #: Such as "added", "heading-changed" or "link-removed".
+    change: str
+    #: The record's identifier, and its latest heading.
+    record: str
+    heading: str
+    #: The heading, variant or link as it reads; if it reads as it did, the whole field.
+    before: str
+    after: str
+    #: The other record: a link's target, or the successor of a replaced record.
+    target: str
+    tag: str
+    relation: str
+    #: The field in line notation.
+    old_field: str
+    new_field: str
+    #: How many links the change has left stale, and the first few of their records.
+    stale_links: int
+    stale_records: tuple[str, ...]
+
+
+class StaleLink(NamedTuple):
+    """A link of the new graph that a change has broken."""
+
+    record: str
+    heading: str
+    tag: str
+    text: str
+    #: The record that has changed, and what became of it.
+    target: str
+    why: Message
+
+
+class Differences:
+    def __init__(self, old: Store, new: Store) -> None:
+        self.old, self.new = old, new
+        self._scope = compare(old, new)
+
+    def __iter__(self) -> Iterator[Difference]:
+        return self._differences("true")
+
+    def of_section(self, section: Section, most: int | None = None) -> Iterator[Difference]:
+        return self._differences(f"section = '{section.name}'", most)
+
+    @cached_property
+    def sections(self) -> dict[Section, int]:
+        """The sections that have differences, in order, and how many each has."""
+        counted = self._scope.rows("SELECT section, count(*) FROM changes GROUP BY ALL")
+        sizes: dict[str, int] = dict(counted)
+        return {section: sizes[section.name] for section in SECTIONS if section.name in sizes}
+
+    @cached_property
+    def summary(self) -> DiffSummary:
+        return summarise(self._scope, self.old, self.new)
+
+    def _differences(self, condition: str, most: int | None = None) -> Iterator[Difference]:
+        for *cells, old_tag, old_data, new_tag, new_data, links, records in self._scope.stream(
+            f"""SELECT change, record, heading, before, after, target, tag, relation,
+                old_tag, old_data, new_tag, new_data, coalesce(links, 0), records
+            FROM changes LEFT JOIN (
+                SELECT cause AS number, sum(links) AS links,
+                    min(record, {STALE_ON_A_ROW}) AS records
+                FROM (SELECT cause, record, count(*) AS links FROM stale_links GROUP BY ALL)
+                GROUP BY cause
+            ) USING (number)
+            WHERE {condition} ORDER BY number {_limit(most)}"""
+        ):
+            change, record, heading, before, after, target, tag, relation = map(_text, cells)
+            old_field, new_field = _line(old_tag, old_data), _line(new_tag, new_data)
+            if before == after and (old_field or new_field):
+                before, after = old_field, new_field
+            stale = tuple(map(printed, records or ()))
+            yield Difference(
+                change, record, heading, before, after, target, tag, relation,
+                old_field, new_field, links, stale,
+            )  # fmt: skip
+
+    def stale_links(self, most: int | None = None) -> Iterator[StaleLink]:
+        for *cells, change, now in self._scope.stream(
+            f"""WITH heirs AS (
+                SELECT record, list([after, target] ORDER BY number) AS heirs
+                FROM changes WHERE change = 'replaced' GROUP BY record
+            )
+            SELECT s.record, s.heading, s.tag, s.text, c.record, change,
+                coalesce(heirs, [[coalesce(after, c.heading), c.record]])
+            FROM stale_links s JOIN changes c ON c.number = cause
+            LEFT JOIN heirs ON change = 'replaced' AND heirs.record = c.record
+            ORDER BY s.number {_limit(most)}"""
+        ):
+            record, heading, tag, text, target = map(_text, cells)
+            named = [(_text(name), _text(id)) for name, id in now]
+            yield StaleLink(
+                record, heading, tag, text, target, why_stale(ChangeKind(change), named)
+            )
+
+    def label(self, difference: Difference) -> str:
+        """The relation of a variant or link, in words."""
+        name = difference.relation
+        relation = self.new.settings.relations.get(name) or self.old.settings.relations.get(name)
+        return str(term(relation.label)) if relation and relation.label else ""
+
+
+def _limit(most: int | None) -> str:
+    return "" if most is None else f"LIMIT {most}"
+
+
+def _text(cell: str | None) -> str:
+    return printed(cell) if cell else ""
+
+
+def _line(tag: str | None, data: str) -> str:
+    return printed(notation(tag, data)) if tag else ""

@@ -1,0 +1,35 @@
+-- The records that are live on both sides, and differ. A `pair` is the node on the new side.
+
+-- MD5, since DuckDB's own hash lets two small changes to a text cancel out.
+CREATE TEMP TABLE digests AS
+SELECT side, node, profile, type,
+    -- The encoding level. A record from a listing may have no leader.
+    if(trim(leader) = '', NULL, replace(leader[18], '#', ' ')) AS level,
+    md5_number(concat(
+        tags, if(updated IS NULL, fields, replace(fields, chr(30) || updated || chr(30), chr(30)))
+    )) AS digest
+FROM marc JOIN (SELECT side, node, profile, type, updated FROM records WHERE NOT deleted)
+    USING (side, node);
+
+CREATE TEMP TABLE suspects AS
+SELECT old_node, new_node, o.profile AS old_profile, n.profile AS new_profile,
+    o.type <> n.type OR coalesce(o.level <> n.level, false) AS leader_differs
+FROM pairs
+JOIN digests o ON o.side = 'old' AND o.node = old_node
+JOIN digests n ON n.side = 'new' AND n.node = new_node
+WHERE o.digest <> n.digest OR leader_differs;
+DROP TABLE digests;
+
+CREATE TABLE stored AS
+SELECT side, node, pair, profile, tags, fields
+FROM marc JOIN (
+    SELECT 'old' AS side, old_node AS node, new_node AS pair, old_profile AS profile FROM suspects
+    UNION ALL
+    SELECT 'new', new_node, new_node, new_profile FROM suspects
+) USING (side, node);
+
+CREATE TABLE differing AS
+SELECT pair FROM fields_of('stored')
+GROUP BY pair HAVING sum(if(side = 'old', -1, 1)::HUGEINT * share_of_fingerprint(content)) <> 0
+UNION
+SELECT new_node FROM suspects WHERE leader_differs;
