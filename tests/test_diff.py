@@ -107,6 +107,11 @@ def test_a_record_that_is_split_has_a_row_for_each_successor_and_counts_once(cha
             TO_BARGES,
             [("link-removed", "Barges", "", "far"), ("link-added", "", "Barges", "barges")],
         ),
+        (
+            "550 ##$3far$5g$aBoat",
+            "550 ##$3far$5h$aBoats",
+            [("link-changed", "550 ##$3far$5g$aBoat", "550 ##$3far$5h$aBoats", "far")],
+        ),
         ("250 ##$7ba0yca0y$aКаналы", "", [("heading-changed", "Каналы", "", "")]),
     ],
 )

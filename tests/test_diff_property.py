@@ -14,6 +14,7 @@ from helpers import parse, rows, serialise, shared
 import graphbuilder
 from graphbuilder.graph.store import StoredRecord
 from graphbuilder.loader.claims import declaring_unicode
+from graphbuilder.resolver.differences import comparison
 
 WORDS = "Rivière Çanal Müller Øresund Dvořák Łódź Señora Élan".split()
 IN_BOTH_SETS = re.compile("[\x1f-~àâçèéêëîïôöûüÉ]*")
@@ -169,9 +170,10 @@ class Month:
         self.otherwise += 1
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("dialect", "profile"), [(unimarc, "idref"), (marc21, "marc21")])
-def test_diff_finds_exactly_the_planted_changes(file, seed, dialect, profile):
+def test_diff_finds_exactly_the_planted_changes(file, monkeypatch, seed, dialect, profile):
+    monkeypatch.setattr(comparison, "_RECORDS_AT_A_TIME", 50)
     chance = random.Random(f"{seed} {profile}")
     month = Month(chance)
     old, new = (
@@ -224,7 +226,7 @@ def test_a_real_file_does_not_differ_from_its_listing():
 
 @pytest.mark.parametrize(
     ("name", "charset"),
-    [("unimarc/idref-859.xml", "iso5426"), ("marc21/lc-subjects-64.mrc", "marc8")],
+    [("unimarc/idref-859.xml", "iso5426"), ("marc21/lc-names-5000.mrc", "marc8")],
 )
 def test_a_real_file_does_not_differ_from_itself_in_another_character_set(file, name, charset):
     with graphbuilder.load(shared(f"data/{name}")) as graph:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from graphbuilder.files import printed
+from graphbuilder.graph.database import Row
 from graphbuilder.graph.store import Store
 from graphbuilder.marc.serialisations.notation import notation
 from graphbuilder.renderer.differences.summary import DiffSummary, summarise
@@ -26,13 +27,15 @@ class Difference:
     #: The record's identifier, and its latest heading.
     record: str
     heading: str
-    #: The heading, variant or link as it reads; if it reads as it did, the whole field.
+    #: The heading, variant or link as it reads; or the whole field, if it is coded differently.
     before: str
     after: str
     #: The other record: a link's target, or the successor of a replaced record.
     target: str
     tag: str
+    #: The relation's name, and the record's own words for it.
     relation: str
+    phrase: str
     #: The field in line notation.
     old_field: str
     new_field: str
@@ -76,9 +79,9 @@ class Differences:
         return summarise(self._scope, self.old, self.new)
 
     def _differences(self, condition: str, most: int | None = None) -> Iterator[Difference]:
-        for *cells, old_tag, old_data, new_tag, new_data, links, records in self._scope.stream(
-            f"""SELECT change, record, heading, before, after, target, tag, relation,
-                old_tag, old_data, new_tag, new_data, coalesce(links, 0), records
+        rows = self._scope.stream(
+            f"""SELECT change, record, heading, before, after, target, tag, relation, phrase,
+                old_tag, old_data, new_tag, new_data, is_recoded, coalesce(links, 0), records
             FROM changes LEFT JOIN (
                 SELECT cause AS number, sum(links) AS links,
                     min(record, {STALE_ON_A_ROW}) AS records
@@ -86,16 +89,8 @@ class Differences:
                 GROUP BY cause
             ) USING (number)
             WHERE {condition} ORDER BY number {_limit(most)}"""
-        ):
-            change, record, heading, before, after, target, tag, relation = map(_text, cells)
-            old_field, new_field = _line(old_tag, old_data), _line(new_tag, new_data)
-            if before == after and (old_field or new_field):
-                before, after = old_field, new_field
-            stale = tuple(map(printed, records or ()))
-            yield Difference(
-                change, record, heading, before, after, target, tag, relation,
-                old_field, new_field, links, stale,
-            )  # fmt: skip
+        )
+        return map(_difference, rows)
 
     def stale_links(self, most: int | None = None) -> Iterator[StaleLink]:
         for *cells, change, now in self._scope.stream(
@@ -116,10 +111,24 @@ class Differences:
             )
 
     def label(self, difference: Difference) -> str:
-        """The relation of a variant or link, in words."""
+        """The relation of a variant or link, in the record's words if it has any."""
+        if difference.phrase:
+            return difference.phrase.rstrip(" :\xa0")
         name = difference.relation
         relation = self.new.settings.relations.get(name) or self.old.settings.relations.get(name)
         return str(term(relation.label)) if relation and relation.label else ""
+
+
+def _difference(row: Row) -> Difference:
+    *cells, old_tag, old_data, new_tag, new_data, is_recoded, links, records = row
+    change, record, heading, before, after, target, tag, relation, phrase = map(_text, cells)
+    old_field, new_field = _line(old_tag, old_data), _line(new_tag, new_data)
+    if is_recoded:
+        before, after = old_field, new_field
+    return Difference(
+        change, record, heading, before, after, target, tag, relation, phrase,
+        old_field, new_field, links, tuple(map(printed, records or ())),
+    )  # fmt: skip
 
 
 def _limit(most: int | None) -> str:

@@ -14,6 +14,7 @@ from graphbuilder.vocabulary.messages import Message
 COLUMNS = [column.name for column in fields(Difference)]
 #: Of each section. With all of them full, a spreadsheet program still opens the workbook.
 ROWS_IN_A_WORKBOOK = 20_000
+_PRINTED_COLUMNS = 8
 _cells = attrgetter(*COLUMNS)
 _CHANGE_WIDTHS = {
     Message("column.change"): 19, Message("column.record"): 16, Message("column.heading"): 36,
@@ -36,8 +37,20 @@ def write_csv(differences: Differences, stream: IO[bytes]) -> None:
     spreadsheets.write_csv(stream, COLUMNS, rows)
 
 
+class _PrintableWorkbook(spreadsheets.Workbook):
+    def close(self) -> None:
+        for sheet in self._book.worksheets():
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+            sheet.repeat_rows(0)
+            # Whole fields are for the screen: on paper they would leave the rest too small to read.
+            if sheet.dim_colmax >= _PRINTED_COLUMNS:
+                sheet.print_area(0, 0, sheet.dim_rowmax, _PRINTED_COLUMNS - 1)
+        super().close()
+
+
 def write_workbook(differences: Differences, stream: IO[bytes]) -> None:
-    book = spreadsheets.Workbook(stream, differences.new.database.folder)
+    book = _PrintableWorkbook(stream, differences.new.database.folder)
     sheet = book.sheet(str(Message("report.sheet.summary")), [52, 12])
     for number, (row, is_title) in enumerate(_summary_rows(differences)):
         book.put(sheet, number, row, bold=is_title)

@@ -28,6 +28,8 @@ class ChangeKind(StrEnum):
 
 
 _COMPARED = (RECORDS, MARC, HEADINGS, LINKS, IDENTIFIERS, SUCCESSORS)
+#: After a conversion every record is a suspect, and all their fields would not fit in memory.
+_RECORDS_AT_A_TIME = 20_000
 #: What shows two records with different identifiers to be one, the surest first.
 _RECORD_CLUES = ("own_number", "fingerprint", "unnumbered_heading")
 #: What shows two different fields of a record to be one that was edited, the surest first.
@@ -112,7 +114,9 @@ def _pair_records(scope: Scope, _: Settings) -> None:
 
 def _pair_entries(scope: Scope, _: Settings) -> None:
     with scope.scratch() as scratch:
-        scratch.run(read_sql(__file__, "edited"))
+        scratch.given(slice_size=_RECORDS_AT_A_TIME).run(read_sql(__file__, "suspects"))
+        for number in scratch.column("SELECT DISTINCT slice FROM suspects"):
+            scratch.given(current_slice=number).run(read_sql(__file__, "odd_fields"))
         scratch.run(read_sql(__file__, "entries"))
         for clue in _ENTRY_CLUES:
             scratch.after(f"CREATE TEMP VIEW clues AS SELECT *, {clue} AS clue FROM unpaired").run(
@@ -120,7 +124,8 @@ def _pair_entries(scope: Scope, _: Settings) -> None:
             )
         held = scratch.schemas[0]
         scope.run(
-            f"""CREATE TABLE edited AS FROM {held}.differing;
+            f"""CREATE TABLE edited AS SELECT pair FROM {held}.odd_fields
+            UNION SELECT new_node FROM {held}.suspects WHERE leader_differs;
             CREATE TABLE edits AS
             SELECT coalesce(n.pair, o.pair) AS pair, coalesce(n.kind, o.kind) AS kind,
                 if(o.entry NOT NULL, o, NULL) AS was, if(n.entry NOT NULL, n, NULL) AS now

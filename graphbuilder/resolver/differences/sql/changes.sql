@@ -62,6 +62,11 @@ SELECT old_node, new_node, r.id AS record, r.heading, r.filed,
     was.text AS before, now.text AS after, was.key AS old_key, now.key AS new_key,
     coalesce(now.target_id, was.target_id, now.target, was.target) AS target,
     coalesce(now.tag, was.tag) AS tag, if(now IS NULL, was.relation, now.relation) AS relation,
+    if(now IS NULL, was.phrase, now.phrase) AS phrase,
+    -- Whether its text alone would hide the change, or a part of it that matters.
+    was.text = now.text OR (kind <> 'heading' AND was.text NOT NULL AND now.text NOT NULL
+        AND (was.tag, was.relation, was.phrase) IS DISTINCT FROM (now.tag, now.relation, now.phrase)
+    ) AS is_recoded,
     was.field_tag AS old_tag, was.data AS old_data, now.field_tag AS new_tag, now.data AS new_data
 FROM edits
 JOIN pairs ON new_node = pair

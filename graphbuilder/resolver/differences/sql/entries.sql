@@ -1,25 +1,14 @@
 -- The headings, variants and links in the fields that only one side has.
 
-CREATE TEMP VIEW stored_differently AS FROM stored SEMI JOIN differing USING (pair);
-
--- A field that was there twice and is there once has gone once.
-CREATE TEMP TABLE odd_fields AS
-WITH numbered AS MATERIALIZED (
-    SELECT *, row_number() OVER (PARTITION BY pair, content, side ORDER BY field) AS copy
-    FROM fields_of('stored_differently')
-)
-SELECT side, node, pair, field, tag AS field_tag, data, content
-FROM numbered one ANTI JOIN numbered other
-    ON one.pair = other.pair AND one.content = other.content AND one.copy = other.copy
-        AND one.side <> other.side;
-
 CREATE TEMP TABLE forms AS
-SELECT f.*, role, tag, text, key, language, nullif(relation, 'related') AS relation
+SELECT f.*, role, tag, text, key, language, nullif(relation, 'related') AS relation,
+    coalesce(designator, caption, phrase) AS phrase
 FROM headings JOIN odd_fields f USING (side, node, field)
 WHERE role IN ('authorized', 'variant', 'parallel');
 
 CREATE TEMP TABLE odd_links AS
-SELECT f.*, role, tag, text, key, relation, identifier, uri, target
+SELECT f.*, role, tag, text, key, relation, identifier, uri, target,
+    coalesce(designator, caption, phrase) AS phrase
 FROM (SELECT * EXCLUDE data FROM links) JOIN odd_fields f USING (side, node, field);
 
 CREATE TABLE entries AS

@@ -11,7 +11,7 @@ SELECT side, node, id, numbered, agency, type, entity, key, profile FROM records
 WHERE side = 'new' AND node NOT IN (SELECT new_node FROM found);
 
 CREATE TEMP TABLE unnumbered AS
-SELECT side, node, profile, tags, fields
+SELECT side, node, is_unimarc(profile) AS unimarc, tags, fields
 FROM marc JOIN (FROM unfound WHERE NOT numbered) USING (side, node);
 
 -- A record is known as `(003)001` only in a graph where another has its 001. One that has no 001
@@ -24,6 +24,6 @@ SELECT side, node, fingerprint,
     ), NULL) AS own_number,
     if(NOT numbered AND key <> '', concat_ws(' ', type, entity, key), NULL) AS unnumbered_heading
 FROM unfound LEFT JOIN (
-    SELECT side, node, sum(share_of_fingerprint(content)) AS fingerprint
+    SELECT side, node, sum(md5_number_lower(content(tag, data, unimarc))) AS fingerprint
     FROM fields_of('unnumbered') GROUP BY ALL
 ) USING (side, node);

@@ -1,4 +1,5 @@
--- The records that are live on both sides, and differ. A `pair` is the node on the new side.
+-- The records that are live on both sides, and are not stored alike.
+-- A `pair` is the node on the new side.
 
 -- MD5, since DuckDB's own hash lets two small changes to a text cancel out.
 CREATE TEMP TABLE digests AS
@@ -11,9 +12,10 @@ SELECT side, node, profile, type,
 FROM marc JOIN (SELECT side, node, profile, type, updated FROM records WHERE NOT deleted)
     USING (side, node);
 
-CREATE TEMP TABLE suspects AS
+CREATE TABLE suspects AS
 SELECT old_node, new_node, o.profile AS old_profile, n.profile AS new_profile,
-    o.type <> n.type OR coalesce(o.level <> n.level, false) AS leader_differs
+    o.type <> n.type OR coalesce(o.level <> n.level, false) AS leader_differs,
+    row_number() OVER () // slice_size() AS slice
 FROM pairs
 JOIN digests o ON o.side = 'old' AND o.node = old_node
 JOIN digests n ON n.side = 'new' AND n.node = new_node
@@ -21,15 +23,16 @@ WHERE o.digest <> n.digest OR leader_differs;
 DROP TABLE digests;
 
 CREATE TABLE stored AS
-SELECT side, node, pair, profile, tags, fields
+SELECT slice, side, node, pair, is_unimarc(profile) AS unimarc, tags, fields
 FROM marc JOIN (
-    SELECT 'old' AS side, old_node AS node, new_node AS pair, old_profile AS profile FROM suspects
+    SELECT slice, 'old' AS side, old_node AS node, new_node AS pair, old_profile AS profile
+    FROM suspects
     UNION ALL
-    SELECT 'new', new_node, new_node, new_profile FROM suspects
-) USING (side, node);
+    SELECT slice, 'new', new_node, new_node, new_profile FROM suspects
+) USING (side, node)
+ORDER BY slice;
 
-CREATE TABLE differing AS
-SELECT pair FROM fields_of('stored')
-GROUP BY pair HAVING sum(if(side = 'old', -1, 1)::HUGEINT * share_of_fingerprint(content)) <> 0
-UNION
-SELECT new_node FROM suspects WHERE leader_differs;
+-- The fields that only one side has.
+CREATE TABLE odd_fields (
+    side TEXT, node BIGINT, pair BIGINT, field INT, field_tag TEXT, data TEXT, content TEXT
+);
