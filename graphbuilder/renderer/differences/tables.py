@@ -92,8 +92,11 @@ def _summary_rows(differences: Differences) -> Iterator[tuple[Sequence[object], 
 def _change_rows(differences: Differences) -> Iterator[list[object]]:
     for section in differences.sections:
         for row in differences.of_section(section, ROWS_IN_A_WORKBOOK):
+            before, after = row.before, row.after
+            if before and before == row.old_field:  # a cell can be wrapped only at blanks
+                before, after = before.replace("$", " $"), after.replace("$", " $")
             yield [
-                WORDS[row.change].one, row.record, row.heading, row.before, row.after, row.target,
+                WORDS[row.change].one, row.record, row.heading, before, after, row.target,
                 row.tag, differences.label(row), row.old_field, row.new_field,
                 row.stale_links or "",
             ]  # fmt: skip

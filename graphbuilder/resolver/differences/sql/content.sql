@@ -1,11 +1,12 @@
 -- What a field says, without what only its serialisation or its character set decides.
 
 CREATE MACRO without_codes(part, start) AS
-    part[: start - 1] || ltrim(part[start : start + 7], '0123456789 |-') || part[start + 8 :];
+    left(part, start - 1) || ltrim(substr(part, start, 8), '0123456789 |-')
+        || substr(part, start + 8);
 
 -- 100 $a without its character sets. Some systems write the bibliographic format's positions.
 CREATE MACRO without_charsets(part) AS if(
-    length(part) > 27 AND NOT regexp_matches(part[11:13], '[a-zA-Z]{3}'),
+    length(part) > 27 AND NOT regexp_matches(substr(part, 11, 3), '[a-zA-Z]{3}'),
     without_codes(part, 28), without_codes(part, 15)
 );
 
@@ -13,11 +14,11 @@ CREATE MACRO without_charsets(part) AS if(
 CREATE MACRO subfield_content(tag, part, unimarc) AS CASE
     WHEN unimarc AND tag = '100' AND part[1] = 'a'
     THEN rtrim(without_charsets(replace(part, '#', ' ')))
-    WHEN unimarc AND tag[1] = '1' THEN part[1] || trim(replace(part[2:], '#', ' '))
+    WHEN unimarc AND tag[1] = '1' THEN part[1] || trim(replace(substr(part, 2), '#', ' '))
     -- The script in a $6 is written as MARC-8's escape sequence, in another way, or not at all.
     WHEN NOT unimarc AND part[1] = '6' THEN rtrim(split_part(part, '/', 1))
     WHEN part[1] IN ('1', '5', '7', '8', '9', 'w') THEN rtrim(replace(part, '#', ' '))
-    ELSE part[1] || trim(part[2:])
+    ELSE part[1] || trim(substr(part, 2))
 END;
 
 CREATE MACRO content(tag, data, unimarc) AS tag || CASE
@@ -37,12 +38,12 @@ END;
 -- The fields that count, from a table of rows of `marc`.
 -- MARC 21's 066 lists the character sets.
 CREATE MACRO fields_of(stored) AS TABLE
-SELECT * EXCLUDE tags, tags[3 * field + 1 : 3 * field + 3] AS tag
+SELECT * EXCLUDE tags, substr(tags, 3 * field + 1, 3) AS tag
 FROM (
     SELECT * EXCLUDE fields, unnest(fields) AS data, generate_subscripts(fields, 1) - 1 AS field
     FROM (SELECT * REPLACE (string_split(fields, chr(30)) AS fields) FROM query_table(stored))
 )
-WHERE tag NOT IN ('', '005', '066');
+WHERE NOT list_contains(['', '005', '066'], tag);
 
 -- An identifier, however it is spaced and capitalised.
 CREATE MACRO plain(identifier) AS lower(replace(identifier, ' ', ''));

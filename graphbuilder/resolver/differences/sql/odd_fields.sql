@@ -5,10 +5,12 @@ INSERT INTO odd_fields
 WITH unbalanced AS (
     SELECT pair, tag, data FROM fields_of('in_hand')
     GROUP BY ALL HAVING sum(if(side = 'old', -1, 1)) <> 0
-), numbered AS MATERIALIZED (
-    SELECT *, content(tag, data, unimarc) AS content,
-        row_number() OVER (PARTITION BY pair, content, side ORDER BY field) AS copy
+), tidied AS MATERIALIZED (
+    SELECT *, content(tag, data, unimarc) AS content
     FROM fields_of('in_hand') SEMI JOIN unbalanced USING (pair, tag, data)
+), numbered AS MATERIALIZED (
+    SELECT *, row_number() OVER (PARTITION BY pair, content, side ORDER BY field) AS copy
+    FROM tidied
 )
 SELECT side, node, pair, field, tag AS field_tag, data, content
 FROM numbered one ANTI JOIN numbered other
