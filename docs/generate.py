@@ -8,7 +8,7 @@ import click
 
 import graphbuilder
 from graphbuilder.cli.commands import graphbuilder as commands
-from graphbuilder.graph.schema import TABLES, Column, Type
+from graphbuilder.graph.schema import SELF_MENTIONS, TABLES, Column, Table, Type
 from graphbuilder.renderer.rdf.terms import Terms
 from graphbuilder.vocabulary import rda
 from graphbuilder.vocabulary.relations import Relation, standard_relations
@@ -32,8 +32,11 @@ def rules() -> str:
     )
     for rule in pages:
         explanation = rule.explanation.replace("$", r"\$")
-        text += f"\n## {rule.name}\n\n{explanation}\n\nWrong:\n\n```\n{rule.wrong}\n```\n"
-        text += f"\nRight:\n\n```\n{rule.right}\n```\n"
+        text += f"\n## {rule.name}\n\n{explanation}\n"
+        examples = {"Upstream": rule.upstream, "Wrong": rule.wrong, "Right": rule.right}
+        text += "".join(
+            f"\n{label}:\n\n```\n{records}\n```\n" for label, records in examples.items() if records
+        )
     return text
 
 
@@ -69,11 +72,12 @@ def saved_graph() -> str:
             meaning += ": " + ", ".join(f"`{value}`" for value in column.type)
         return [f"`{column.saved_name}`", column.stored_type.value, meaning]
 
-    return "\n".join(
-        f"## {each.name}\n\n{each.row}.\n\n"
-        + table(["Column", "Type", "Meaning"], map(row, each.saved))
-        for each in TABLES
-    )
+    def columns(each: Table) -> str:
+        if each is SELF_MENTIONS:
+            return "It has the columns of `links` that a record alone decides.\n"
+        return table(["Column", "Type", "Meaning"], map(row, each.saved))
+
+    return "\n".join(f"## {each.name}\n\n{each.row}.\n\n{columns(each)}" for each in TABLES)
 
 
 def help_pages() -> str:

@@ -22,13 +22,7 @@ from graphbuilder.cli.console import destination, progress_bar, tell
 @click.option(
     "--encoding", metavar="NAME", help="For each side that is records. Default: recognised."
 )
-@click.option(
-    "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use. Default: all, up to 8."
-)
-@click.option("--memory-limit", metavar="SIZE", help="Such as 2GB; work beyond it goes to disk.")
-@click.option(
-    "--temp-dir", metavar="DIR", help="Where that work goes. Default: the system's folder."
-)
+@options.resources
 def diff(
     old: str, new: str, format: str | None, output: str | None, language: str | None, **reading: Any
 ) -> int:

@@ -19,6 +19,17 @@ def _together(*decorators: Decorator) -> Decorator:
     return apply
 
 
+resources = _together(
+    click.option(
+        "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use. Default: all, up to 8."
+    ),
+    click.option(
+        "--memory-limit", metavar="SIZE", help="Such as 2GB; work beyond it goes to disk."
+    ),
+    click.option(
+        "--temp-dir", metavar="DIR", help="Where that work goes. Default: the system's folder."
+    ),
+)
 settings = _together(
     click.option(
         "--profile",
@@ -41,15 +52,7 @@ settings = _together(
         help="Records or a saved graph that links may lead to, such as the national file;"
         " may be repeated.",
     ),
-    click.option(
-        "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use. Default: all, up to 8."
-    ),
-    click.option(
-        "--memory-limit", metavar="SIZE", help="Such as 2GB; work beyond it goes to disk."
-    ),
-    click.option(
-        "--temp-dir", metavar="DIR", help="Where that work goes. Default: the system's folder."
-    ),
+    resources,
 )
 reading = _together(click.argument("inputs", metavar="INPUT...", nargs=-1, required=True), settings)
 

@@ -75,20 +75,10 @@ def _unite(stores: dict[str, Store], scope: Scope, _: Settings) -> None:
     for table in _COMPARED:
         columns = ", ".join(f'"{column.name}"' for column in table.saved)
         halves = (
-            f"SELECT {literal(side)} AS side, {columns} FROM {_place(store, table.name)}"
+            f"SELECT {literal(side)} AS side, {columns} FROM {store.table(table.name)}"
             for side, store in stores.items()
         )
         scope.run(f"CREATE VIEW {table.name} AS {' UNION ALL '.join(halves)}")
-
-
-def _place(store: Store, table: str) -> str:
-    """The full name of the table that a graph's own queries see."""
-    holders = store.column(
-        "SELECT table_schema FROM information_schema.tables"
-        " WHERE table_catalog = current_database() AND table_name = ?",
-        table,
-    )
-    return f"{next(schema for schema in store.schemas if schema in holders)}.{table}"
 
 
 def _define_content(stores: Iterable[Store], scope: Scope, _: Settings) -> None:
