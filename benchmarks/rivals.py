@@ -1,7 +1,7 @@
 """What graphbuilder is measured against: pymarc only reading, and the obvious program.
 
 python -m benchmarks.rivals read FILE
-python -m benchmarks.rivals obvious FILE OUT.ttl
+python -m benchmarks.rivals obvious FILE OUT.nt
 """
 
 import sys
@@ -65,7 +65,7 @@ def obvious(path: Path, output: Path) -> int:
             edge["code"] for edge in links.get_edge_data(target, source, default={}).values()
         ]
         unanswered += code != "xxxxa" and not (INVERSES[code] in answers if code else answers)
-    skos.serialize(output, format="turtle")
+    skos.serialize(output, format="nt", encoding="utf-8")
     return unanswered
 
 

@@ -2,10 +2,12 @@
 
     python -m benchmarks.run [--scale 0.1] [--only check,build] [--folder DIR]
 
-Every result is compared with the generator's answer key. The `huge` row runs only when named.
+Every result is compared with the generator's answer key. The parts `huge` and `release` run only when
+named.
 """
 
 import argparse
+import compileall
 import csv
 import json
 import re
@@ -14,7 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from urllib.parse import quote
@@ -22,7 +24,11 @@ from urllib.request import urlopen
 
 from benchmarks.generate import BLOCK, Generator, Key, identifier, word
 from benchmarks.measure import Run, measure, require
-from benchmarks.shapes import SHAPES
+from benchmarks.updates import CHANGED, write_extract, write_updates
+from benchmarks.varied import VariedGenerator
+
+#: The release that `--only release` compares with.
+RELEASE = "ca32756"
 
 
 def row(what: str, result: str, detail: str) -> None:
@@ -30,8 +36,17 @@ def row(what: str, result: str, detail: str) -> None:
 
 
 def ratio(what: str, ours: Run, theirs: Run, of: str) -> None:
-    detail = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s; {ours.gigabytes:.2f} GB"
+    detail = (
+        f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s; processor time"
+        f" {ours.processor_seconds / theirs.processor_seconds:.2f}; {ours.gigabytes:.2f} GB"
+    )
     row(what, f"{ours.seconds / theirs.seconds:.2f} of {of}", detail)
+
+
+def middle(pairs: Iterable[tuple[Run, Run]]) -> tuple[Run, Run]:
+    """The pair with the median ratio: a short run is at the mercy of the machine's noise."""
+    ranked = sorted(pairs, key=lambda pair: pair[0].seconds / pair[1].seconds)
+    return ranked[len(ranked) // 2]
 
 
 def findings(path: Path) -> list[tuple[str, str, str]]:
@@ -57,7 +72,8 @@ class Benchmark:
         path = self.folder / f"{dialect}-{size}.{suffix}"
         key = path.with_name(path.name + ".key")
         if not key.exists():
-            key.write_text(json.dumps(sorted(Generator(size, dialect).write(path))))
+            generator = VariedGenerator(size) if dialect == "varied" else Generator(size, dialect)
+            key.write_text(json.dumps(sorted(generator.write(path))))
         return path, set(map(tuple, json.loads(key.read_text())))
 
     def pymarc(self, path: Path) -> Run:
@@ -65,8 +81,13 @@ class Benchmark:
 
     def checked(self, dialect: str, suffix: str) -> Run:
         path, key = self.file(self.million, dialect, suffix)
-        run = measure("graphbuilder", "check", path, "-o", self.folder / "findings.jsonl")
-        require(findings(self.folder / "findings.jsonl") == sorted(key), f"check on {path.name}")
+        return self.finding(key, path)
+
+    def finding(self, key: Key, *arguments: str | Path) -> Run:
+        """A run of `check` that must find just these."""
+        report = self.folder / "findings.jsonl"
+        run = measure("graphbuilder", "check", *arguments, "-o", report)
+        require(findings(report) == sorted(key), f"check on {arguments}")
         return run
 
     def built(self, size: int) -> tuple[Run, Path]:
@@ -88,6 +109,67 @@ class Benchmark:
                 "pymarc's read",
             )
 
+    def single(self) -> None:
+        path, key = self.file(self.million, "unimarc", "mrc")
+        what = f"`check --jobs 1`, {self.million:,} UNIMARC records"
+        ratio(what, self.finding(key, path, "--jobs", "1"), self.pymarc(path), "pymarc's read")
+
+    def varied(self) -> None:
+        path, key = self.file(size := self.million // 4, "varied")
+        what = f"`check`, {size:,} varied UNIMARC records with seven links each"
+        ratio(what, self.finding(key, path), self.pymarc(path), "pymarc's read")
+
+    def updates(self) -> None:
+        key, whole = self.file(self.million)[1], self.checked("unimarc", "mrc")
+        graph = self.built(self.million)[1] / "graph.duckdb"
+        updates, extract = self.folder / "updates.mrc", self.folder / "extract.mrc"
+        changes = write_updates(self.million, updates)
+        what = f"`check`, a saved graph of {self.million:,} with {CHANGED:.0%} of updates"
+        ratio(what, self.finding(key, graph, updates), whole, "`check` from the records")
+
+        own = write_extract(self.million, extract)
+        its = {
+            (rule, record, target)
+            for rule, record, target in key
+            if record in own and (target in own or not rule.endswith("reciprocal"))
+        }
+        what = f"`check`, {len(own):,} records with that graph upstream"
+        ratio(what, self.finding(its, extract, "--upstream", graph), whole, "the same")
+
+        later, report = self.folder / "later.duckdb", self.folder / "changes.jsonl"
+        measure("benchmarks.updates", graph, updates, later)
+        run = measure("graphbuilder", "diff", graph, later, "-o", report)
+        with report.open(encoding="utf-8") as lines:
+            found = sorted((each["change"], each["record"]) for each in map(json.loads, lines))
+        require(found == sorted(changes), "diff")
+        ratio("`diff` of the saved graphs before and after", run, whole, "the same")
+
+    def release(self) -> None:
+        """Side by side with an earlier release, which git must have."""
+        tree = self.folder / "release"
+        tree.mkdir(exist_ok=True)
+        archive = subprocess.run(["git", "archive", RELEASE], stdout=subprocess.PIPE, check=True)
+        subprocess.run(["tar", "-x", "-C", tree], input=archive.stdout, check=True)
+        for package in (tree / "graphbuilder", Path("graphbuilder")):
+            compileall.compile_dir(package, quiet=1)
+
+        def side_by_side(
+            times: int, ours: list[str | Path], theirs: list[str | Path]
+        ) -> tuple[Run, Run]:
+            return middle(
+                (measure("graphbuilder", *ours), measure("graphbuilder", *theirs, folder=tree))
+                for _ in range(times)
+            )
+
+        sample: list[str | Path] = ["check", Path("samples/faulty.txt").resolve()]
+        ratio("`check` on a sample", *side_by_side(11, sample, sample), f"its time at {RELEASE}")
+        path = self.file(size := int(300_000 * self.scale))[0].resolve()
+        now, then = (self.folder.resolve() / f"{name}.nt" for name in ("now", "then"))
+        runs = side_by_side(5, ["export", path, "-o", now], ["export", path, "-o", then])
+        gained = count_lines(now, b"<") / count_lines(then, b"<")
+        what = f"`export`, {size:,} records, {gained:.3f} times the triples"
+        ratio(what, *runs, f"its time at {RELEASE}")
+
     def xml(self) -> None:
         ours, path = self.checked("unimarc", "xml"), self.file(self.million, "unimarc", "xml")[0]
         ratio(
@@ -101,30 +183,29 @@ class Benchmark:
         size = int(300_000 * self.scale)
         path, ours_path, theirs_path = (
             self.file(size)[0],
-            self.folder / "ours.ttl",
-            self.folder / "theirs.ttl",
+            self.folder / "ours.nt",
+            self.folder / "theirs.nt",
         )
         ours = measure("graphbuilder", "export", path, "--model", "skos", "-o", ours_path)
         theirs = measure("benchmarks.rivals", "obvious", path, theirs_path)
-        require(count_lines(ours_path, b"    skos:prefLabel") == size, "preferred labels")
-        require(
-            count_lines(theirs_path, b"    skos:prefLabel") == size, "the obvious program's labels"
-        )
+        for written in (ours_path, theirs_path):
+            with written.open("rb") as triples:
+                labels = sum(b"/gb" in line and b"#prefLabel>" in line for line in triples)
+            require(labels == size, f"the preferred labels in {written.name}")
         detail = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s;"
+        detail += f" processor time {ours.processor_seconds / theirs.processor_seconds:.2f};"
         detail += f" {ours.gigabytes:.2f} GB against {theirs.gigabytes:.2f} GB"
         row(
-            f"`export --model skos`, {size:,} records",
+            f"`export --model skos`, {size:,} records, N-Triples",
             f"{theirs.seconds / ours.seconds:.1f} times as fast as the obvious program",
             detail,
         )
 
     def build(self) -> None:
-        # A short run is at the mercy of the machine's noise, so this is the middle of three pairs.
         size = self.million // 10
         path = self.file(size)[0]
         pairs = [(Benchmark.built(self, size)[0], Benchmark.pymarc(self, path)) for _ in range(3)]
-        ours, theirs = sorted(pairs, key=lambda pair: pair[0].seconds / pair[1].seconds)[1]
-        ratio(f"`build`, {size:,} records", ours, theirs, "pymarc's read")
+        ratio(f"`build`, {size:,} records", *middle(pairs), "pymarc's read")
         run = self.built(self.million)[0]
         row(f"`build`, {self.million:,} records", f"{run.gigabytes:.2f} GB", f"{run.seconds:.1f} s")
 
@@ -204,22 +285,6 @@ class Benchmark:
             finally:
                 server.terminate()
 
-    def shapes(self) -> None:
-        for name, shape in SHAPES.items():
-            runs = []
-            for size in (self.million // 40, self.million // 10):
-                records, expected = shape(size)
-                path, report = self.folder / "shape.txt", self.folder / "shape.jsonl"
-                path.write_text("".join(records))
-                runs.append(measure("graphbuilder", "check", path, "-o", report))
-                require(Counter(rule for rule, _, _ in findings(report)) == expected, name)
-            result = f"{runs[1].seconds / runs[0].seconds:.1f} times the time of a quarter"
-            row(
-                f"`check`: {name}, size {size:,}",
-                result,
-                f"{runs[1].seconds:.1f} s; {runs[1].gigabytes:.2f} GB",
-            )
-
 
 def _timed_page(address: str, expected: str) -> float:
     started = time.perf_counter()
@@ -233,7 +298,9 @@ def _timed_page(address: str, expected: str) -> float:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", type=float, default=1.0)
-    parser.add_argument("--only", default="check,xml,export,build,fix,start,serve,shapes")
+    parser.add_argument(
+        "--only", default="check,single,varied,xml,export,build,updates,fix,start,serve"
+    )
     parser.add_argument("--folder", type=Path, help="keep the generated files here")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
