@@ -9,9 +9,10 @@ from graphbuilder.errors import ConfigurationError, OutputError
 from graphbuilder.files import Destination, PathLike, refuse_inputs, write_text
 from graphbuilder.renderer import formats
 from graphbuilder.renderer.displays.entries import open_displays
-from graphbuilder.renderer.displays.references import record_display, write_pages
+from graphbuilder.renderer.displays.references import pages_in, record_display, write_pages
 from graphbuilder.renderer.displays.styles import find_style
 from graphbuilder.resolver.lookups import require_nodes
+from graphbuilder.vocabulary.languages import wording_files
 from graphbuilder.vocabulary.messages import Message
 
 
@@ -47,7 +48,8 @@ def references(
     write = formats.REFERENCES.writer(format or ("html" if folder else None), output)
     if folder and format not in (None, "html"):
         raise OutputError(Message("display.folder-needs-html", folder=folder, format=format))
-    refuse_inputs(folder.glob("*.html") if folder else [output], loaded.paths)
+    read = [*loaded.paths, *wording_files(language)]
+    refuse_inputs(pages_in(folder) if folder else [output], read)
     with open_displays(loaded.store, language, find_style(style)) as displays:
         if folder:
             write_pages(displays, folder)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from graphbuilder.api.boundary import as_path, public
 from graphbuilder.api.graph import Graph, opened
-from graphbuilder.api.loading import Options, Source, load_source
+from graphbuilder.api.loading import Loaded, Options, Source, load_source
 from graphbuilder.files import (
     Destination,
     PathLike,
@@ -24,8 +24,10 @@ from graphbuilder.renderer.findings.summary import Summary
 from graphbuilder.renderer.findings.text import Screen
 from graphbuilder.renderer.learned import learned_profile
 from graphbuilder.renderer.rdf.writer import RdfOptions, open_linked_data
+from graphbuilder.renderer.tables import exported_files
 from graphbuilder.resolver.check import Check
-from graphbuilder.vocabulary.languages import speaking, spoken_lazily
+from graphbuilder.vocabulary.controls import with_controls_escaped
+from graphbuilder.vocabulary.languages import speaking, spoken_lazily, wording_files
 
 Names = Iterable[str] | str
 #: The files that `build` writes.
@@ -108,8 +110,9 @@ def report(
     As text, `first` limits them to so many of each rule, and `width` wraps their sentences.
     """
     write = formats.FINDINGS.writer(format, output)
-    refuse_inputs([output], [*opened(graph).paths, *map(Path, filter(None, [decisions]))])
+    read = [*opened(graph).paths, *map(Path, filter(None, [baseline, decisions]))]
     with speaking(language):
+        refuse_inputs([output], read)
         findings = _findings(graph, select, ignore, baseline, decisions)
         with writing(output) as stream:
             write(findings, stream, Screen(first, width))
@@ -120,9 +123,9 @@ def report(
 def learn(graph: Graph, output: Destination | None = None) -> str:
     """The file's practice, as the text of a profile; with `output`, it is written there too."""
     loaded = opened(graph)
-    text = learned_profile(loaded.store)
+    refuse_inputs([output] if output else [], loaded.paths)
+    text = with_controls_escaped(learned_profile(loaded.store))
     if output:
-        refuse_inputs([output], loaded.paths)
         write_text([text], output)
     return text
 
@@ -139,7 +142,7 @@ def export(
 ) -> None:
     """Write linked data, a file for Gephi, or tables of nodes and edges."""
     write, loaded = formats.EXPORTS.writer(format, output), opened(graph)
-    refuse_inputs([output], loaded.paths)
+    refuse_inputs(exported_files(output, formats.EXPORTS.choose(format, output).name), loaded.paths)
     write(loaded.store, output, RdfOptions(base_uri, model, infer))
 
 
@@ -156,8 +159,9 @@ def build(
     """Write the saved graph, the findings, the report, the references and the RDF into a folder."""
     loaded, folder = opened(graph), as_path(output)
     store = loaded.store
-    # A saved graph may be rebuilt in place: its copy is complete before it replaces it.
     refuse_inputs([folder / name for name in BUILT[1:]], loaded.paths)
+    refuse_inputs([folder / BUILT[0]], _all_but_starting_graph(loaded))
+    refuse_inputs([folder / name for name in BUILT], wording_files(language))
     # No result replaces an earlier one until all are complete.
     with (
         open_linked_data(store, RdfOptions(base_uri, model, infer)) as linked_data,
@@ -172,3 +176,9 @@ def build(
         with writing(triples) as stream:
             linked_data.write(stream, formats.LINKED_DATA.writer(None, triples))
     return summary
+
+
+def _all_but_starting_graph(loaded: Loaded) -> list[Path]:
+    """A saved graph may be rebuilt in place: its copy is complete before it replaces it."""
+    began_saved = loaded.is_updated or not loaded.files
+    return loaded.paths[1:] if began_saved else loaded.paths

@@ -1,6 +1,7 @@
 """The command line: it parses arguments, calls the library, and prints."""
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -9,7 +10,7 @@ from contextlib import suppress
 
 import click
 
-from graphbuilder import GraphbuilderError, Message
+from graphbuilder import GraphbuilderError, Message, printed
 from graphbuilder.cli.commands import graphbuilder
 from graphbuilder.cli.console import tell
 
@@ -23,7 +24,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return int(status or 0)
     except click.ClickException as error:
-        error.show()
+        _show(error)
     except (click.Abort, KeyboardInterrupt):
         _fail(Message("command.interrupted"))
         return INTERRUPTED
@@ -40,13 +41,33 @@ def run(arguments: Sequence[str] | None = None) -> int:
     return CANNOT_RUN
 
 
+def _show(error: click.ClickException) -> None:
+    """Click quotes an argument as it is, and a file's name may hold anything."""
+    text = io.StringIO()
+    error.show(text)
+    with suppress(OSError):
+        print(*map(printed, text.getvalue().splitlines()), sep="\n", file=sys.stderr)
+
+
 def _fail(cause: Message | str) -> None:
     tell(Message("command.error", cause=cause))
 
 
-def main() -> None:
-    # Being told to stop must clean up as Ctrl-C does.
+def _hang_up(number: int, _: object) -> None:
+    # A closing terminal and its shell each send one, and the second must not stop the cleaning.
+    signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _stop_as_on_ctrl_c() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Windows has no such signal, and under nohup it is to stay ignored.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, _hang_up)
+
+
+def main() -> None:
+    _stop_as_on_ctrl_c()
     # Rows and modules make many objects and no cycles, so collecting seldom is much quicker.
     gc.set_threshold(200_000)
     status = run()

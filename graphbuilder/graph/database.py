@@ -2,19 +2,21 @@
 
 import itertools
 import json
+import os
+import re
 import shutil
 import tempfile
 import threading
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
 
 from graphbuilder.errors import GraphbuilderError, OutputError
-from graphbuilder.files import PathLike
+from graphbuilder.files import TEMPORARY_PREFIX, TEMPORARY_SUFFIX, PathLike, unwritable
 from graphbuilder.graph.resources import database_share
 from graphbuilder.graph.sql import Nodes, literal
 from graphbuilder.vocabulary.messages import Message
@@ -23,6 +25,8 @@ if TYPE_CHECKING:  # it takes a while to import, so that waits until a graph is 
     from duckdb import DuckDBPyConnection
 
 _ROWS_AT_A_TIME = 20_000
+#: DuckDB takes only Unicode names, and takes a backslash for a slash on every system.
+_UNSAYABLE = re.compile("[\ud800-\udfff]" if os.sep == "\\" else "[\ud800-\udfff\\\\]")
 
 Row = tuple[Any, ...]
 Value = TypeVar("Value")
@@ -43,11 +47,18 @@ class Database:
         import duckdb
 
         try:
-            self.folder = Path(tempfile.mkdtemp(prefix="graphbuilder-", dir=temp_dir)).resolve()
+            with ExitStack() as stack:
+                self.folder = real = stack.enter_context(_temporary_folder(temp_dir))
+                if not _is_sayable(real):
+                    self.folder = stack.enter_context(_plainly_named_folder()) / "link"
+                    self.folder.symlink_to(real)
+                folders = stack.pop_all()
         except OSError as error:
             raise OutputError(
                 Message("output.no-temporary-files", folder=temp_dir, cause=error.strerror)
             ) from None
+        #: The folder for temporary files, as the user knows it.
+        self.temp_dir = real.parent
         self.jobs = jobs
         self._connection = duckdb.connect(
             config={
@@ -56,7 +67,7 @@ class Database:
                 "autoinstall_known_extensions": False,
             }
         )
-        self._close = weakref.finalize(self, _clean_up, self._connection, self.folder)
+        self._close = weakref.finalize(self, _clean_up, self._connection, folders)
         self._serial = itertools.count()
         self._thread_setting = threading.Lock()
         self.run("SET enable_progress_bar = false; SET parquet_metadata_cache = true")
@@ -93,6 +104,26 @@ class Database:
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
+    def name_for(self, file: Path) -> Path:
+        """A name by which DuckDB can read a file, whatever its own is."""
+        file = file.absolute()
+        if _is_sayable(file):
+            return file
+        link = self.folder / self.unique_name("link")
+        link.symlink_to(file)
+        return link
+
+    @contextmanager
+    def new_file(self, file: Path, *, is_database: bool = False) -> Iterator[Path]:
+        """A path at which DuckDB can make a file, which is at `file` when the block ends."""
+        is_fit = _can_hold_database if is_database else _is_sayable
+        if is_fit(file):
+            yield file.absolute()
+            return
+        with self.temporary_folder() if is_fit(self.folder) else _plainly_named_folder() as folder:
+            yield folder / "new"
+            shutil.move(folder / "new", file)
+
     @contextmanager
     def one_thread(self) -> Iterator[None]:
         with self._thread_setting:
@@ -117,7 +148,7 @@ class Database:
                 yield cursor
         except duckdb.OutOfMemoryException as error:
             if "temp" in first_line(error):
-                raise OutputError(Message("output.disk-full", folder=self.folder.parent)) from error
+                raise OutputError(Message("output.disk-full", folder=self.temp_dir)) from error
             raise GraphbuilderError(Message("run.out-of-memory")) from error
         except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
             cause = first_line(error).rpartition("Error: ")[2]
@@ -136,11 +167,33 @@ def first_line(error: BaseException | None) -> str:
     return str(error).partition("\n")[0]
 
 
-def _clean_up(connection: "DuckDBPyConnection", folder: Path) -> None:
-    try:
+def _clean_up(connection: "DuckDBPyConnection", folders: ExitStack) -> None:
+    with folders:
         connection.close()
+
+
+def _is_sayable(path: Path) -> bool:
+    return not _UNSAYABLE.search(str(path.absolute()))
+
+
+def _can_hold_database(path: Path) -> bool:
+    """DuckDB follows links to a database, and misplaces its log if it then meets a `?`."""
+    real = path.resolve()
+    return "?" not in str(real) and _is_sayable(real)
+
+
+@contextmanager
+def _temporary_folder(parent: PathLike | None) -> Iterator[Path]:
+    folder = Path(tempfile.mkdtemp(TEMPORARY_SUFFIX, TEMPORARY_PREFIX, parent)).resolve()
+    try:
+        yield folder
     finally:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def _plainly_named_folder() -> AbstractContextManager[Path]:
+    """Windows allows no name that DuckDB cannot take, and every other system has /tmp."""
+    return _temporary_folder(None if _can_hold_database(Path(tempfile.gettempdir())) else "/tmp")
 
 
 class Scope:
@@ -232,4 +285,11 @@ class Scope:
         )
 
     def write_parquet(self, sql: str, path: Path) -> None:
-        self.run(f"COPY ({sql}) TO {literal(path.resolve())} (FORMAT parquet)")
+        with self.database.new_file(path) as file:
+            try:
+                self.run(f"COPY ({sql}) TO {literal(file)} (FORMAT parquet)")
+            except OutputError as error:
+                _, is_named, cause = first_line(error.__cause__).partition(f'{file}": ')
+                if is_named:
+                    raise unwritable(file, cause) from error
+                raise

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
 from graphbuilder.graph.store import Store
+from graphbuilder.vocabulary.controls import text_without_controls
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -25,13 +27,15 @@ ORDER BY l.link
 """
 
 
-def to_networkx(store: Store, *, unresolved: bool = False) -> "nx.MultiDiGraph[str]":
+def to_networkx(
+    store: Store, *, unresolved: bool = False, for_xml: bool = False
+) -> "nx.MultiDiGraph[str]":
     import networkx as nx
 
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
-    for attributes in _attributes(store, NODES):
+    for attributes in _attributes(store, NODES, for_xml):
         graph.add_node(attributes.pop("id"), heading=attributes["label"], **attributes)
-    for attributes in _attributes(store, EDGES):
+    for attributes in _attributes(store, EDGES, for_xml):
         source, target = attributes.pop("source"), attributes.pop("target", None)
         if target is None and unresolved:
             target = "?" + attributes.get("identifier", attributes["heading"])
@@ -42,7 +46,17 @@ def to_networkx(store: Store, *, unresolved: bool = False) -> "nx.MultiDiGraph[s
     return graph
 
 
-def _attributes(store: Store, sql: str) -> Iterator[dict[str, Any]]:
+def _attributes(store: Store, sql: str, for_xml: bool) -> Iterator[dict[str, Any]]:
     """Rows by column name, without the empty cells, which GraphML cannot hold."""
     for row in store.dicts(sql):
-        yield {name: cell for name, cell in row.items() if cell is not None}
+        yield {
+            name: _fit_for_xml(name, cell) if for_xml and isinstance(cell, str) else cell
+            for name, cell in row.items()
+            if cell is not None
+        }
+
+
+def _fit_for_xml(column: str, text: str) -> str:
+    """A key is escaped, since without its controls it might be another record's."""
+    clean = text_without_controls(text)
+    return quote(text) if clean != text and column in ("id", "source", "target") else clean

@@ -1,26 +1,30 @@
 """From what the user named to streams of bytes: files, folders, archives, standard input."""
 
-import bz2
-import gzip
+import os
 import shutil
 import sys
 import tempfile
 import zipfile
 import zlib
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
-from typing import IO, cast
+from typing import IO
 
 from graphbuilder.errors import InputError, OutputError
+from graphbuilder.files import STANDARD_INPUT, TEMPORARY_PREFIX, TEMPORARY_SUFFIX
+from graphbuilder.marc.packing import BZIP2, GZIP, open_member, unpacked
+from graphbuilder.vocabulary.controls import legible_name
 from graphbuilder.vocabulary.messages import Message
 
 BLOCK = 1 << 22
 #: MARCXML packs about 30 to 1; a bomb packs a thousand to one, or far more.
 MOST_EXPANSION = 300
 FREE_EXPANSION = 1 << 25
+#: A file that has used so much of that is tried to its end before any more of it is loaded.
+_SUSPECT_EXPANSION = 1 << 21
 #: Zip files inside one another; one can be made to hold itself.
 MOST_NESTING = 3
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -35,70 +39,79 @@ class Input:
     path: Path
     #: Where a copy of it belongs, inside a folder of results.
     relative: str
-    #: Its place in the zip file's directory, since two members can have one name.
-    member: int | None = None
+    #: Its entry in the zip file's directory, since two members can have one name.
+    member: zipfile.ZipInfo | None = None
     #: Whether the user named this very file, and did not just leave it in a folder.
     named: bool = True
     #: Why it could not even be opened, when it is one file of a folder.
     damage: Message | None = None
+    #: The user's file, when `path` is only a copy of it or of a part of it.
+    copied_from: Path | None = None
+
+    @property
+    def origin(self) -> Path:
+        """The user's file that holds it; `-` for standard input."""
+        return self.copied_from or self.path.absolute()
 
     def blocks(self, size: int = BLOCK) -> Iterator[bytes]:
         """The bytes, unpacked. Raises EOFError after the last ones of a file that is cut off."""
         if self.damage:
             raise InputError(self.damage)
         try:
-            with ExitStack() as stack:
-                stream = self._open(stack)
-                most = FREE_EXPANSION + MOST_EXPANSION * self.path.stat().st_size
-                yield from self._read(stream, size, most)
+            yield from _in_blocks(self._pieces(size), size)
         except (OSError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(
                 Message("input.unreadable", file=self.name, cause=str(cause))
             ) from error
 
-    def _open(self, stack: ExitStack) -> IO[bytes]:
-        stream: IO[bytes] = stack.enter_context(self.path.open("rb"))
-        if self.member is not None:
-            archive = stack.enter_context(zipfile.ZipFile(stream))
-            stream = stack.enter_context(archive.open(archive.infolist()[self.member]))
-        magic = stream.peek(4)[:4]  # type: ignore[attr-defined]
-        if magic.startswith(b"\x1f\x8b"):
-            return cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=stream)))
-        if magic.startswith(b"BZh"):
-            return stack.enter_context(bz2.BZ2File(stream))
-        return stream
-
-    def _read(self, stream: IO[bytes], size: int, most: int) -> Iterator[bytes]:
-        pieces: list[bytes] = []
-        held = 0
-        try:
-            # Piece by piece, so that what comes before a break in a packed file is kept.
-            while piece := stream.read1(size - held):  # type: ignore[attr-defined]
-                pieces.append(piece)
-                held += len(piece)
-                most -= len(piece)
-                if most < 0:
+    def _pieces(self, size: int, *, looks_ahead: bool = True) -> Iterator[bytes]:
+        """Unpacking is far quicker than loading, so a file that packs too well is tried first."""
+        room, ratio = float(FREE_EXPANSION), float(MOST_EXPANSION)
+        with ExitStack() as stack:
+            stream: IO[bytes] = stack.enter_context(self.path.open("rb"))
+            if member := self.member:
+                stream = stack.enter_context(open_member(stream, member))
+                # A gzip file in a zip file does not get the allowance twice over.
+                ratio = max(1, ratio * member.compress_size / max(1, member.file_size))
+            for piece, taken in unpacked(stream, size):
+                room = min(room + ratio * taken - len(piece), FREE_EXPANSION)
+                if room < 0:
                     raise InputError(
                         Message("input.overpacked", file=self.name, times=MOST_EXPANSION)
                     )
-                if held == size:
-                    yield b"".join(pieces)
-                    pieces, held = [], 0
-        except EOFError:
-            yield b"".join(pieces)
-            raise
-        if pieces:
-            yield b"".join(pieces)
+                if looks_ahead and FREE_EXPANSION - room > _SUSPECT_EXPANSION:
+                    looks_ahead = False
+                    with suppress(EOFError):
+                        deque(self._pieces(BLOCK, looks_ahead=False), maxlen=0)
+                yield piece
 
     @property
     def size(self) -> int | None:
         """How many bytes there are to read, when that is known beforehand."""
-        if self.member is not None:
-            with zipfile.ZipFile(self.path) as archive:
-                return archive.infolist()[self.member].file_size
+        if self.member:
+            return self.member.file_size
         with self.path.open("rb") as stream:
-            return None if stream.read(3) in (b"\x1f\x8b\x08", b"BZh") else self.path.stat().st_size
+            return None if stream.read(3).startswith((GZIP, BZIP2)) else self.path.stat().st_size
+
+
+def _in_blocks(pieces: Iterator[bytes], size: int) -> Iterator[bytes]:
+    waiting: list[bytes] = []
+    count = 0
+    try:
+        for piece in pieces:
+            waiting.append(piece)
+            count += len(piece)
+            if count >= size:
+                held = b"".join(waiting)
+                yield held[:size]
+                count -= size
+                waiting = [held[size:]] if count else []
+    except EOFError:
+        yield b"".join(waiting)
+        raise
+    if waiting:
+        yield b"".join(waiting)
 
 
 def find_inputs(names: Iterable[str], scratch: Path) -> list[Input]:
@@ -106,14 +119,15 @@ def find_inputs(names: Iterable[str], scratch: Path) -> list[Input]:
     inputs: list[Input] = []
     for number, name in enumerate(names):
         path = Path(name)
-        # A name need not be valid Unicode, but everything that is stored and printed must be.
-        shown = _printable(name)
+        shown = legible_name(name)
         try:
             if name == "-" or (path.exists() and not path.is_dir() and not path.is_file()):
                 copy = scratch / f"piped-{number}"
                 _copy_pipe(name, copy)
                 shown = "standard input" if name == "-" else shown
-                inputs += _members(Input(shown, copy, "standard-input"), scratch)
+                origin = STANDARD_INPUT if name == "-" else path
+                piped = Input(shown, copy, "standard-input", copied_from=origin)
+                inputs += _members(piped, scratch)
             elif path.is_dir():
                 inputs += _folder(path, scratch)
             else:
@@ -121,6 +135,15 @@ def find_inputs(names: Iterable[str], scratch: Path) -> list[Input]:
         except _OPENING_ERRORS as error:
             raise InputError(_why_unopened(shown, error)) from error
     return inputs
+
+
+def files_read(inputs: Iterable[Input], passed_over: Iterable[Input]) -> list[Path]:
+    """The user's files that may not be written: all but those of a folder that are not MARC.
+
+    So last night's report may lie among the records, and be replaced by tonight's.
+    """
+    loose = {file for file in passed_over if not (file.member or file.copied_from)}
+    return list(dict.fromkeys(file.origin for file in inputs if file not in loose))
 
 
 def _why_unopened(name: str, error: Exception) -> Message:
@@ -131,15 +154,12 @@ def _why_unopened(name: str, error: Exception) -> Message:
     return Message("input.damaged-zip", file=name, cause=str(error))
 
 
-def _printable(name: str) -> str:
-    return name.encode(errors="surrogateescape").decode(errors="replace")
-
-
 def _copy_pipe(name: str, copy: Path) -> None:
     with ExitStack() as stack:
         pipe = sys.stdin.buffer if name == "-" else stack.enter_context(Path(name).open("rb"))
         try:
-            shutil.copyfileobj(pipe, stack.enter_context(copy.open("wb")), BLOCK)
+            with copy.open("wb") as stream:
+                shutil.copyfileobj(pipe, stream, BLOCK)
         except OSError as error:
             raise OutputError(
                 Message("input.no-room", folder=copy.parent, cause=error.strerror)
@@ -150,18 +170,29 @@ def _is_hidden(parts: Iterable[str]) -> bool:
     return any(part.startswith(".") or part == "__MACOSX" for part in parts)
 
 
+def _files_in(folder: Path) -> Iterator[Path]:
+    """All but hidden files, and the temporary ones of this run or of one that was killed."""
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [
+            name
+            for name in folders
+            if not _is_hidden([name])
+            and not (name.startswith(TEMPORARY_PREFIX) and name.endswith(TEMPORARY_SUFFIX))
+        ]
+        paths = (Path(parent, name) for name in names if not _is_hidden([name]))
+        yield from filter(Path.is_file, paths)
+
+
 def _folder(folder: Path, scratch: Path) -> list[Input]:
     inputs = []
-    for path in sorted(folder.rglob("*")):
-        relative = path.relative_to(folder)
-        if path.is_file() and not _is_hidden(relative.parts):
-            file = Input(_printable(str(path)), path, str(relative), named=False)
-            try:
-                inputs += _members(file, scratch)
-            except (*_OPENING_ERRORS, InputError) as error:
-                inputs.append(replace(file, damage=_why_unopened(file.name, error)))
+    for path in sorted(_files_in(folder)):
+        file = Input(legible_name(path), path, str(path.relative_to(folder)), named=False)
+        try:
+            inputs += _members(file, scratch)
+        except (*_OPENING_ERRORS, InputError) as error:
+            inputs.append(replace(file, damage=_why_unopened(file.name, error)))
     if not inputs:
-        raise InputError(Message("input.empty-folder", folder=_printable(str(folder))))
+        raise InputError(Message("input.empty-folder", folder=legible_name(folder)))
     return inputs
 
 
@@ -182,16 +213,16 @@ class _Unzipping:
 
     def members(self, file: Input, depth: int) -> list[Input]:
         with zipfile.ZipFile(file.path) as archive:
-            self.room -= sum(info.file_size for info in archive.infolist())
-            if self.room < 0:
-                raise InputError(
-                    Message("input.overpacked-zip", file=self.name, times=MOST_EXPANSION)
-                )
             if {"[Content_Types].xml", "mimetype"}.intersection(archive.namelist()):
                 if file.named:
                     office = Message("input.like.office")
                     raise InputError(Message("input.not-marc", file=file.name, kind=office))
                 return [file]
+            self.room -= sum(info.file_size for info in archive.infolist())
+            if self.room < 0:
+                raise InputError(
+                    Message("input.overpacked-zip", file=self.name, times=MOST_EXPANSION)
+                )
             members = []
             for member, info in _listed(file, archive):
                 if not _is_zip(archive, info):
@@ -213,7 +244,13 @@ class _Unzipping:
             shutil.copyfileobj(packed, copy, BLOCK)
         relative = Path(member.relative)
         inside = relative.with_suffix("") / relative.name
-        return replace(member, path=Path(copy.name), relative=str(inside), member=None)
+        return replace(
+            member,
+            path=Path(copy.name),
+            relative=str(inside),
+            member=None,
+            copied_from=member.origin,
+        )
 
 
 def _is_zip(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bool:
@@ -227,7 +264,7 @@ def _is_zip(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bool:
 def _listed(file: Input, archive: zipfile.ZipFile) -> Iterator[tuple[Input, zipfile.ZipInfo]]:
     """The members in the order of their names. The second `a.mrc` is called `a (2).mrc`."""
     seen: Counter[PurePosixPath] = Counter()
-    for place, info in sorted(enumerate(archive.infolist()), key=lambda item: item[1].filename):
+    for info in sorted(archive.infolist(), key=lambda info: info.filename):
         written = PurePosixPath(info.filename.replace("\\", "/"))
         parts = [part for part in written.parts if part.strip("./")]
         if info.is_dir() or not parts or _is_hidden(parts):
@@ -238,4 +275,7 @@ def _listed(file: Input, archive: zipfile.ZipFile) -> Iterator[tuple[Input, zipf
             path = path.with_stem(f"{path.stem} ({seen[path]})")
             name = str(path)
         relative = str(Path(file.relative).parent / path)
-        yield Input(f"{file.name}/{name}", file.path, relative, place, named=False), info
+        yield (
+            replace(file, name=f"{file.name}/{name}", relative=relative, member=info, named=False),
+            info,
+        )

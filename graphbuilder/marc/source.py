@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 
 from graphbuilder.errors import InputError
 from graphbuilder.marc.charsets.declarations import (
@@ -17,10 +19,13 @@ from graphbuilder.marc.charsets.decoder import Decoder
 from graphbuilder.marc.charsets.evidence import Evidence, is_utf8
 from graphbuilder.marc.charsets.sets import MARC8, UTF8, charset_name, find_charset
 from graphbuilder.marc.charsets.verdict import Verdict
+from graphbuilder.marc.endings import ends_early, is_only_a_start
 from graphbuilder.marc.inputs import BLOCK, Input
 from graphbuilder.marc.record import Record, UnreadableError
+from graphbuilder.marc.results import is_result
 from graphbuilder.marc.serialisations.base import Serialisation
 from graphbuilder.marc.serialisations.iso2709 import Iso2709
+from graphbuilder.marc.serialisations.lines import LineFormat
 from graphbuilder.marc.serialisations.marcxml import MarcXml
 from graphbuilder.marc.serialisations.registry import looks_like, recognise
 from graphbuilder.vocabulary.messages import Message
@@ -45,6 +50,8 @@ class Chunk:
     offset: int
     forced: str | None
     legacy: str | None
+    #: Whether the file is cut off after these bytes.
+    is_cut: bool = False
 
     def decoder(self) -> Decoder:
         return Decoder(self.forced, self.legacy)
@@ -64,13 +71,16 @@ class Source:
     declared_in_xml: str | None = None
     #: On the records that are not UTF-8. It is reached when the first of them is met.
     verdict: Verdict = field(default_factory=Verdict)
-    cut_off: bool = False
+    #: Whether its packing or its character set shows that it ends before it should.
+    _is_broken_off: bool = False
     _judged: bool = False
 
     @classmethod
     def open(cls, file: Input, encoding: str | None) -> "Source":
         source = cls(file)
         raw = next(source._raw_blocks(_SAMPLE), b"")
+        if not file.named and is_result(raw):
+            raise NotMarcError(Message("input.not-marc", file=file.name, kind=looks_like(raw)))
         source.bom, marked = byte_order_mark(raw)
         named = find_charset(encoding).name if encoding else None
         name = marked or (unmarked_utf16(raw) if named in (None, "utf-16") else None) or named
@@ -81,12 +91,15 @@ class Source:
         try:
             start = next(source._blocks(_SAMPLE), b"")
         except InputError:
-            if marked or named:
+            # What has no nulls and shows no field is not MARC in any set.
+            if marked or (named and (file.named or b"\0" in raw or recognise(raw))):
                 raise
             start = raw
         serialisation = recognise(start)
         if re.match(rb"\s*<[^\0]{0,4000}?<!ENTITY", start):
             raise InputError(Message("input.entities", file=file.name))
+        if source._is_cut_before_records(start, serialisation):
+            raise InputError(Message("input.cut-before-records", file=file.name))
         if serialisation is None:
             raise NotMarcError(Message("input.not-marc", file=file.name, kind=looks_like(start)))
         source.serialisation = serialisation
@@ -95,6 +108,18 @@ class Source:
             if declared and not name and find_charset(declared).is_wide:
                 source.wide = declared
         return source
+
+    def _is_cut_before_records(self, start: bytes, serialisation: Serialisation | None) -> bool:
+        """Such a file must not be passed over as some other kind."""
+        if serialisation:  # the start of ISO 2709 passes for a leader on a line of its own
+            return isinstance(serialisation, LineFormat) and is_only_a_start(start)
+        if len(start) >= _SAMPLE:
+            return False
+        try:
+            deque(islice(self.input.blocks(_SAMPLE), 2), maxlen=0)
+        except EOFError:
+            return True
+        return is_only_a_start(start)
 
     @property
     def legacy(self) -> str | None:
@@ -115,7 +140,7 @@ class Source:
         try:
             yield from self.input.blocks(size)
         except EOFError:
-            self.cut_off = True
+            self._is_broken_off = True
 
     def _blocks(self, size: int = BLOCK) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(self.wide)("surrogatepass") if self.wide else None
@@ -133,6 +158,8 @@ class Source:
                         charset=charset_name(self.wide or ""),
                     )
                 ) from error
+        if decoder and decoder.getstate()[0].strip(b"\n\x1a"):  # part of a character
+            self._is_broken_off = True
 
     def sample(self, most: int = 200) -> list[Record]:
         """The first records, good enough to read their codes though maybe not their accents."""
@@ -151,23 +178,27 @@ class Source:
         return records
 
     def chunks(self) -> Iterator[Chunk]:
-        """All of the bytes, in the same pieces on every run."""
-        for data, offset in self._pieces():
+        """All of the bytes, in the same pieces on every run, but for lines of half a record."""
+        for data, offset, is_cut in self._pieces():
             if not self._judged and self._raises_the_question(data):
                 self._judged = True
                 self.verdict = self._judge()
-            yield Chunk(data, offset, None if self.legacy else self.forced, self.legacy)
+            yield Chunk(data, offset, None if self.legacy else self.forced, self.legacy, is_cut)
 
-    def _pieces(self) -> Iterator[tuple[bytes, int]]:
+    def _pieces(self) -> Iterator[tuple[bytes, int, bool]]:
         buffer, offset = b"", 0
         blocks = self._blocks()
         block = next(blocks, None)
+        start = (block or b"")[:_SAMPLE]
         while block is not None:
             buffer += block
             block = next(blocks, None)
-            cut = len(buffer) if block is None else self.serialisation.boundary(buffer)
-            if cut:
-                yield buffer[:cut], offset
+            if block is None:
+                is_cut = self._is_broken_off or ends_early(self.serialisation, start, buffer)
+                if buffer or is_cut:
+                    yield self._without_half_record(buffer) if is_cut else buffer, offset, is_cut
+            elif cut := self.serialisation.boundary(buffer):
+                yield buffer[:cut], offset, False
                 buffer, offset = buffer[cut:], offset + cut
             elif len(buffer) > MOST_WITHOUT_BOUNDARY:
                 raise InputError(
@@ -178,6 +209,13 @@ class Source:
                         offset=offset,
                     )
                 )
+
+    def _without_half_record(self, data: bytes) -> bytes:
+        """Half a record in lines would be read, mended and copied as if it were whole."""
+        if not isinstance(self.serialisation, LineFormat):
+            return data
+        starts = [start for start, _ in self.serialisation.spans(data, Decoder())]
+        return data[: starts[-1]] if starts else data
 
     def _raises_the_question(self, data: bytes) -> bool:
         """Whether these bytes cannot be read before the file's character set is known."""
@@ -192,7 +230,7 @@ class Source:
     def _judge(self) -> Verdict:
         records = (
             data[start:end]
-            for data, _ in self._pieces()
+            for data, *_ in self._pieces()
             for start, end in self.serialisation.spans(data, Decoder())
         )
         evidence = Evidence.gather(records, whole=bool(self.forced))

@@ -11,7 +11,7 @@ from graphbuilder.marc.charsets.sets import ISO_SETS, UTF8
 from graphbuilder.marc.record import UnreadableError
 from graphbuilder.marc.serialisations.base import quoted
 from graphbuilder.marc.serialisations.breaks import count_line_ends
-from graphbuilder.marc.serialisations.marcxml import MarcXml
+from graphbuilder.marc.serialisations.lines import LineFormat
 from graphbuilder.marc.source import Chunk, Source
 from graphbuilder.vocabulary.messages import Message
 
@@ -91,7 +91,7 @@ class FileTally:
     lines: dict[Message, NotedLines] = field(default_factory=dict)
     charsets: Counter[str] = field(default_factory=Counter)
     other_formats: Counter[Message] = field(default_factory=Counter)
-    last_bytes: bytes = b""
+    is_cut_off: bool = False
     #: Whether the text has been through the wrong character set, here or before.
     is_garbled: bool = False
     #: Why the file could not be read to its end.
@@ -125,15 +125,26 @@ class FileTally:
             total.first += [(self.line_ends + number, text) for number, text in noted.first]
             del total.first[MOST_SHOWN:]
         self.present += tally.present
+        if chunk.is_cut:
+            self.is_cut_off = True
+            skipped += self._lost_at_cut(chunk, tally)
         self.skipped += len(skipped)
         self.line_ends += tally.line_ends
         self.charsets += tally.charsets
         self.signs += tally.signs
         self.other_formats += tally.other_formats
-        self.last_bytes = (self.last_bytes + chunk.data[-200:])[-200:]
         if not chunk.offset:
             self.is_garbled = looks_garbled(chunk)
         return skipped
+
+    def _lost_at_cut(self, chunk: Chunk, tally: ChunkTally) -> list[Skipped]:
+        """What is missing counts as one record, unless half of it has been counted already."""
+        ends_unread = bool(tally.unread) and tally.unread[-1].record == tally.present - 1
+        if ends_unread and not isinstance(self.source.serialisation, LineFormat):
+            return []
+        self.present += 1
+        lost = Unread(tally.present, len(chunk.data), tally.line_ends, Message("input.cut-here"))
+        return [Skipped(self.present, self._place(chunk, lost), lost.cause)]
 
     def _place(self, chunk: Chunk, unread: Unread) -> Message:
         if self.source.serialisation.has_lines:
@@ -149,9 +160,7 @@ class FileTally:
             formats = list(self.other_formats)
             yield Message("damage.notice.other-formats", file=file, count=count, formats=formats)
         yield from charset_notices(source, self.charsets, is_garbled=self.is_garbled)
-        xml = isinstance(source.serialisation, MarcXml)
-        unclosed = xml and self.present > 1 and self.last_bytes.rstrip().endswith(b"record>")
-        if source.cut_off or unclosed:
+        if self.is_cut_off:
             yield Message("damage.notice.cut-off", file=file)
 
     def _line_notices(self, file: str) -> Iterator[Message]:

@@ -1,13 +1,14 @@
-"""The template engine for every page. It escapes all text."""
+"""The template engine for every page. It escapes all text, and leaves out control characters."""
 
 import re
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from graphbuilder.marc.serialisations.mrk import Mrk
 from graphbuilder.marc.serialisations.notation import LineNotation
 from graphbuilder.vocabulary.codes import RIGHT_TO_LEFT
+from graphbuilder.vocabulary.controls import text_without_controls
 from graphbuilder.vocabulary.messages import SPOKEN, Message, term
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ def page_templates(*more: Path) -> "jinja2.Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    pages.template_class = _template_without_controls()
     pages.globals |= {"say": Message, "language": lambda: SPOKEN.get().code}
     pages.filters["number"] = lambda count: Message("language.number", count=count)
     pages.filters["subfields"] = with_subfields_marked
@@ -37,6 +39,24 @@ def page_templates(*more: Path) -> "jinja2.Environment":
     pages.filters["marcedit"] = in_marcedit_form
     pages.filters["isolate"] = isolate
     return pages
+
+
+def _template_without_controls() -> type["jinja2.Template"]:
+    """It cleans a page, or a buffer of one, at once: a filter on each value would be slow."""
+    from jinja2.environment import Template, TemplateStream
+
+    class CleanStream(TemplateStream):
+        def __next__(self) -> str:
+            return text_without_controls(super().__next__())
+
+    class CleanTemplate(Template):
+        def render(self, *args: Any, **kwargs: Any) -> str:
+            return text_without_controls(super().render(*args, **kwargs))
+
+        def stream(self, *args: Any, **kwargs: Any) -> TemplateStream:
+            return CleanStream(self.generate(*args, **kwargs))
+
+    return CleanTemplate
 
 
 def isolate(message: object) -> str:

@@ -3,39 +3,59 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from graphbuilder.errors import OutputError
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.controls import (
+    text_without_controls,
+    with_controls_escaped,
+    without_controls,
+)
 
 SHEET_ROWS = 1_048_576
 #: Excel's limits on a cell, on a link and on the links of a sheet.
 _CELL_LENGTH, _LINK_LENGTH, _SHEET_LINKS = 32_767, 2_000, 65_530
 _LINE_POINTS, _MOST_LINES = 15, 12
+_ROWS_AT_A_TIME = 5_000
 _FORMULA = frozenset("=+-@\t\r")
 
 
 def write_jsonl(stream: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    for row in rows:
-        stream.write(f"{encode(dict(zip(header, row, strict=True)))}\n".encode())
+    for batch in _batches(rows):
+        lines = (f"{encode(dict(zip(header, row, strict=True)))}\n" for row in batch)
+        stream.write(with_controls_escaped("".join(lines)).encode())
 
 
 def write_csv(stream: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """The byte-order mark makes Excel read UTF-8, and an apostrophe keeps it from computing."""
     stream.write(b"\xef\xbb\xbf")
-    remaining = chain([header], rows)
-    while batch := list(islice(remaining, 5000)):
-        text = io.StringIO()
-        csv.writer(text).writerows(
-            ["'" + cell if isinstance(cell, str) and cell[:1] in _FORMULA else cell for cell in row]
-            for row in batch
-        )
-        stream.write(text.getvalue().encode())
+    for batch in _batches(chain([header], rows)):
+        data = _as_csv(batch)
+        if without_controls(data) != data:  # cell by cell, since a formula may hide behind one
+            data = _as_csv(
+                [text_without_controls(cell) if isinstance(cell, str) else cell for cell in row]
+                for row in batch
+            )
+        stream.write(data)
+
+
+def _batches(rows: Iterable[Sequence[object]]) -> Iterator[list[Sequence[object]]]:
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _ROWS_AT_A_TIME)):
+        yield batch
+
+
+def _as_csv(rows: Iterable[Sequence[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        ["'" + cell if isinstance(cell, str) and cell[:1] in _FORMULA else cell for cell in row]
+        for row in rows
+    )
+    return text.getvalue().encode()
 
 
 class Column(NamedTuple):
@@ -59,6 +79,28 @@ def _height(row: Sequence[object], widths: Sequence[int]) -> int:
     return _LINE_POINTS * min(lines, _MOST_LINES)
 
 
+class _Outlet:
+    """The stream under a workbook, which can be let go of.
+
+    After a failure XlsxWriter leaves its zip file open, and that would write again when collected.
+    """
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def let_go(self) -> None:
+        self._stream = _Nowhere()
+
+
+class _Nowhere(io.BytesIO):
+    def write(self, data: Any, /) -> int:
+        self.seek(len(data), io.SEEK_CUR)
+        return len(data)
+
+
 class Workbook:
     """A workbook written row by row, so that memory does not grow with it."""
 
@@ -66,7 +108,8 @@ class Workbook:
         import xlsxwriter
 
         options = {"constant_memory": True, "tmpdir": str(scratch), "use_zip64": True}
-        self._book = xlsxwriter.Workbook(stream, options)
+        self._outlet = _Outlet(stream)
+        self._book = xlsxwriter.Workbook(self._outlet, options)
         # A fixed date keeps the bytes the same from run to run.
         self._book.set_properties({"created": datetime(2000, 1, 1)})
         wrapping = {"num_format": "@", "text_wrap": True, "valign": "top"}
@@ -90,6 +133,7 @@ class Workbook:
             is_web_page = cell.address.startswith(("http://", "https://"))
             if (
                 is_web_page
+                and (cell.address + cell.text).isprintable()
                 and len(cell.address) < _LINK_LENGTH
                 and sheet.hlink_count < _SHEET_LINKS
             ):
@@ -98,7 +142,7 @@ class Workbook:
             cell = cell.text
         if isinstance(cell, int):
             sheet.write_number(number, column, cell)
-        elif text := str(cell):
+        elif text := text_without_controls(str(cell)):
             text = text if len(text) <= _CELL_LENGTH else text[: _CELL_LENGTH - 1] + "…"
             sheet.write_string(number, column, text, style)
 
@@ -130,4 +174,6 @@ class Workbook:
         try:
             self._book.close()
         except FileCreateError as error:
-            raise OutputError(Message("output.workbook", cause=str(error))) from error
+            raise error.args[0] from None  # the OSError, for whoever knows the file's name
+        finally:
+            self._outlet.let_go()

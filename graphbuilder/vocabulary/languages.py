@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from string import Formatter
@@ -26,6 +27,19 @@ Item = TypeVar("Item")
 LANGUAGES = tuple(sorted(path.parent.name for path in CATALOGUES.glob("*/language.toml")))
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _OwnLanguage(Language):
+    file: Path
+
+
+def wording_files(language: str | os.PathLike[str] | None = None) -> list[Path]:
+    """The user's file that a language names, if any; with None, that of the one being spoken."""
+    if language:
+        return [Path(language)] if os.fspath(language).endswith(".toml") else []
+    spoken = SPOKEN.get()
+    return [spoken.file] if isinstance(spoken, _OwnLanguage) else []
+
+
 def find_language(name: str) -> Language:
     """A built-in language by its code, or the user's own by the path of a wording file."""
     if not name.endswith(".toml"):
@@ -36,13 +50,14 @@ def find_language(name: str) -> Language:
 
 
 @lru_cache(maxsize=8)
-def _own(name: str, *_version: object) -> Language:
+def _own(name: str, file: Path, _version: int) -> Language:
     """A server asks for it on every request, so it is read again only when it has changed."""
     wording = read_wording(Path(name))
     for code, words in wording.messages.items():
         _require_fitting(code, words, name)
     base = _built_in(next((code for code in wording.codes if code in LANGUAGES), ENGLISH.code))
-    return Language(base.code, {**base.terms, **_labels(wording)}, wording.messages)
+    terms = {**base.terms, **_labels(wording)}
+    return _OwnLanguage(base.code, terms, wording.messages, file=file)
 
 
 @cache

@@ -1,5 +1,6 @@
 """Profiles: one agency's identifiers, local codes and conventions. See docs/profiles.md."""
 
+import os
 import re
 from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from graphbuilder.errors import ConfigurationError
+from graphbuilder.vocabulary.controls import legible_name
 from graphbuilder.vocabulary.forms import LinkForm, read_link_form
 from graphbuilder.vocabulary.headings import DIALECT_NAMES, MARC21, UNIMARC, TagPattern
 from graphbuilder.vocabulary.messages import Message
@@ -264,24 +266,40 @@ def _compile(pattern: str, where: str) -> re.Pattern[str]:
 
 @cache
 def built_in_profile(name: str) -> Profile:
-    return make_profile(_settings(HERE / "profiles" / f"{name}.toml"), f"profile {name}")
+    return make_profile(_settings(HERE / "profiles" / f"{name}.toml", []), f"profile {name}")
 
 
 def find_profile(name: str) -> Profile:
     """A built-in profile by its name, or the user's own by the path of its file."""
-    if name in BUILT_IN or not (name.endswith(".toml") or Path(name).is_file()):
+    if not _names_a_file(name):
         require_known(name, BUILT_IN, Message("settings.what.profile"))
         return built_in_profile(name)
-    settings = _settings(Path(name))
+    settings = _settings(Path(name), [])
     if settings["name"] in BUILT_IN:
         settings["name"] += ".toml"
     return make_profile(settings, name)
 
 
-def _settings(path: Path, seen: tuple[Path, ...] = ()) -> dict[str, Any]:
-    """A file's settings over those it extends: lists add up, tables merge, empty ones clear."""
+def profile_files(named: str | os.PathLike[str] | Profile | None) -> list[Path]:
+    """The file that a user's profile is read from, and all that it extends."""
+    files: list[Path] = []
+    if not isinstance(named, Profile | None) and _names_a_file(os.fspath(named)):
+        _settings(Path(named), files)
+    return files
+
+
+def _names_a_file(name: str) -> bool:
+    return name not in BUILT_IN and (name.endswith(".toml") or Path(name).is_file())
+
+
+def _settings(path: Path, seen: list[Path]) -> dict[str, Any]:
+    """A file's settings over those it extends: lists add up, tables merge, empty ones clear.
+
+    Each file that is read is added to `seen`.
+    """
     if path.resolve() in seen:
         raise ConfigurationError(Message("settings.profile.extends-itself", file=path))
+    seen.append(path.resolve())
     own = read_table(path)
     parent = own.pop("extends", None)
     if parent is not None:
@@ -297,8 +315,8 @@ def _settings(path: Path, seen: tuple[Path, ...] = ()) -> dict[str, Any]:
         if not parent.endswith(".toml"):
             require_known(parent, BUILT_IN, Message("settings.what.parent-profile"), str(path))
         file = HERE / "profiles" / f"{parent}.toml" if parent in BUILT_IN else path.parent / parent
-        inherited = _settings(file, (*seen, path.resolve()))
-    settings = inherited | {"name": path.stem} | own
+        inherited = _settings(file, seen)
+    settings = inherited | {"name": legible_name(path.stem)} | own
     for key, value in own.items():
         if isinstance(value, dict) and value and isinstance(inherited.get(key), dict):
             settings[key] = inherited[key] | value

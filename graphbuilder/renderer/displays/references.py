@@ -1,5 +1,6 @@
 """The whole file as one alphabetical list: as text, JSON Lines or HTML."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from graphbuilder.graph.store import Store
 from graphbuilder.renderer.displays.entries import Displays, Line, LineForm, Selection
 from graphbuilder.renderer.displays.site import NoteCutter as NoteCutter
 from graphbuilder.renderer.displays.site import as_one_page, write_folder
+from graphbuilder.vocabulary.controls import text_without_controls, with_controls_escaped
 
 #: Who has each heading that a note refers to; a heading that two records share leads nowhere.
 _NOTE_TARGETS = """
@@ -35,12 +37,16 @@ def note_cutter(store: Store, nodes: Nodes = ALL_NODES) -> NoteCutter:
 
 
 def as_text(displays: Displays) -> Iterator[str]:
-    return displays.text(Selection())
+    return map(_for_terminal, displays.text(Selection()))
+
+
+def _for_terminal(text: str) -> str:
+    return text_without_controls(text).replace("\r", " ")
 
 
 def as_jsonl(displays: Displays) -> Iterator[str]:
     for batch in displays.in_order(LineForm.REFERENCE, Selection(entries=NO_NODES)):
-        yield "".join([piece for *_, piece in batch])
+        yield with_controls_escaped("".join([piece for *_, piece in batch]))
 
 
 def as_html(displays: Displays) -> Iterator[str]:
@@ -52,7 +58,14 @@ def write_pages(displays: Displays, folder: Path) -> None:
     write_folder(displays, note_cutter(displays.store), folder)
 
 
+def pages_in(folder: Path) -> list[Path]:
+    """The files that `write_pages` might replace or remove."""
+    real = Path(os.path.realpath(folder))
+    return [*real.glob("index.html"), *real.glob("page-*.html")]
+
+
 def record_display(displays: Displays, node: int) -> str:
     """One record's entry, followed by the references that it makes."""
     selections = displays.of_record(node), Selection(Nodes([node]), entries=NO_NODES)
-    return "\n".join(filter(None, ("".join(displays.text(part)) for part in selections)))
+    parts = ("".join(displays.text(part)) for part in selections)
+    return _for_terminal("\n".join(filter(None, parts)))

@@ -18,11 +18,11 @@ from graphbuilder.renderer.rdf.syntaxes import Syntax
 from graphbuilder.renderer.rdf.tables import TABLES, make_tables
 from graphbuilder.renderer.rdf.terms import Terms, checked_base
 from graphbuilder.resolver.views import MISFITS
+from graphbuilder.vocabulary.controls import without_controls
 from graphbuilder.vocabulary.languages import speaking
 from graphbuilder.vocabulary.messages import ENGLISH, Message
 from graphbuilder.vocabulary.tables import require_known
 
-_SORT_MARKS = b"\2\3\4\5"
 _VIEWS, _SUBJECTS = read_sql(__file__, "views"), read_sql(__file__, "subjects")
 
 
@@ -80,7 +80,7 @@ class LinkedData:
         queries = [(part, f"WITH triples AS ({triples}) {_SUBJECTS}") for part, triples in parts]
         for batch in batches_of_each(queries):
             blocks = between + separator.join([block for (block,) in batch])
-            stream.write(blocks.translate(None, _SORT_MARKS))
+            stream.write(without_controls(blocks))  # the marks that sorted them among those
             between = separator
         stream.write(syntax.tail.encode())
 
