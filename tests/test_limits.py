@@ -96,10 +96,19 @@ def test_a_cut_inside_a_character_is_known(file, charset):
         serialise(TWO, "MARCXML") * 2,
         b"<export>%s</export>" % serialise(TWO, "MARCXML").partition(b"\n")[2],
         serialise(TWO, "ISO 2709") + b"\r\n\x1a",
+        serialise(TWO, "ISO 2709").replace(b"\x1d", b""),
         b'{"records": %s, "next": "]"}' % serialise(TWO, "MARC-in-JSON"),
         b"001 a\n200 #1$aRene",
     ],
-    ids=["comment", "joined", "envelope", "padding", "JSON envelope", "no line end"],
+    ids=[
+        "comment",
+        "joined",
+        "envelope",
+        "padding",
+        "no terminators",
+        "JSON envelope",
+        "no line end",
+    ],
 )
 def test_a_whole_file_is_not_taken_for_a_cut_one(file, whole):
     assert not chunks(file(whole))[-1].is_cut

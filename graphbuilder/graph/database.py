@@ -1,5 +1,6 @@
 """DuckDB: one database for each graph, and queries that see only some of its schemas."""
 
+import errno
 import itertools
 import json
 import os
@@ -25,6 +26,7 @@ if TYPE_CHECKING:  # it takes a while to import, so that waits until a graph is 
     from duckdb import DuckDBPyConnection
 
 _ROWS_AT_A_TIME = 20_000
+_SPILL = "duckdb-spill"
 #: DuckDB takes only Unicode names, and takes a backslash for a slash on every system.
 _UNSAYABLE = re.compile("[\ud800-\udfff]" if os.sep == "\\" else "[\ud800-\udfff\\\\]")
 
@@ -63,7 +65,7 @@ class Database:
         self._connection = duckdb.connect(
             config={
                 "threads": jobs,
-                "temp_directory": str(self.folder / "spill"),
+                "temp_directory": str(self.folder / _SPILL),
                 "autoinstall_known_extensions": False,
             }
         )
@@ -151,6 +153,10 @@ class Database:
                 raise OutputError(Message("output.disk-full", folder=self.temp_dir)) from error
             raise GraphbuilderError(Message("run.out-of-memory")) from error
         except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+            if _SPILL in str(error) and (cause := _lack_of_room(error)):
+                raise OutputError(
+                    Message("output.temporary-files", folder=self.temp_dir, cause=cause)
+                ) from error
             cause = first_line(error).rpartition("Error: ")[2]
             raise OutputError(Message("run.verbatim", text=cause)) from error
         except (RuntimeError, duckdb.Error) as error:
@@ -165,6 +171,12 @@ class Database:
 
 def first_line(error: BaseException | None) -> str:
     return str(error).partition("\n")[0]
+
+
+def _lack_of_room(error: BaseException | None) -> str | None:
+    """The system's words for it, wherever DuckDB has buried them."""
+    causes = map(os.strerror, (errno.ENOSPC, errno.EFBIG, errno.EDQUOT))
+    return next((cause for cause in causes if cause in str(error)), None)
 
 
 def _clean_up(connection: "DuckDBPyConnection", folders: ExitStack) -> None:
@@ -289,7 +301,7 @@ class Scope:
             try:
                 self.run(f"COPY ({sql}) TO {literal(file)} (FORMAT parquet)")
             except OutputError as error:
-                _, is_named, cause = first_line(error.__cause__).partition(f'{file}": ')
-                if is_named:
+                cause = _lack_of_room(error.__cause__)
+                if cause and _SPILL not in str(error.__cause__):
                     raise unwritable(file, cause) from error
                 raise

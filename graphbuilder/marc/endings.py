@@ -44,7 +44,7 @@ def ends_early(serialisation: Serialisation, start: bytes, end: bytes) -> bool:
 def _lacks_terminator(start: bytes, end: bytes) -> bool:
     """Some systems write no record terminators, and some add a line of text after the last."""
     rest = end.rpartition(b"\x1d")[2].strip(_PADDING)
-    return rest[:5].isdigit() and (b"\x1d" in start or int(rest[:5]) != len(rest) + 1)
+    return rest[:5].isdigit() and (b"\x1d" in start or int(rest[:5]) > len(rest))
 
 
 def _is_unclosed_xml(start: bytes, end: bytes) -> bool:
