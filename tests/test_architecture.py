@@ -27,6 +27,10 @@ def modules():
             yield path, layer, list(ast.walk(ast.parse(path.read_text("utf-8"))))
 
 
+def test_every_module_is_in_a_layer_and_no_layer_is_empty():
+    assert {layer for _, layer, _ in modules()} == set(LAYERS)
+
+
 def test_imports_point_one_way_and_clients_use_only_the_public_api():
     for path, own, nodes in modules():
         for node in nodes:

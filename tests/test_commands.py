@@ -76,7 +76,7 @@ def test_the_terminal_shows_the_first_few_and_ends_with_counts(cli, file):
 
 
 def test_a_baseline_hides_what_is_known_in_any_order(cli, file, tmp_path):
-    cli("check", FAULTY, "-o", tmp_path / "known.jsonl")
+    assert cli("check", FAULTY, "-o", tmp_path / "known.jsonl").status == 1
     records = parse(FAULTY.read_text("utf-8") + "\n001 new\n250 ##$aNew\n550 ##$3new$aNew")
     result = cli(
         "check",
@@ -141,8 +141,9 @@ def test_a_graph_from_a_newer_version_is_refused_by_name(cli, faulty, tmp_path):
 
 
 def test_a_failed_build_leaves_the_earlier_one_whole(cli, tmp_path, monkeypatch):
-    cli("build", CLEAN, "-o", tmp_path)
+    assert cli("build", CLEAN, "-o", tmp_path).status == 0
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert {path.name for path in before} >= set(BUILT)
 
     def full(*_):
         raise OSError(28, "No space left on device")

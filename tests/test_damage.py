@@ -35,23 +35,28 @@ def in_characters(raw):
     return "\x1e".join([f"{len(raw.decode()):05}{header[5:24]}{directory}", *fields]).encode()
 
 
+WRONG_LENGTH = "the length in the leader is wrong; read by the terminators"
+
+
 @pytest.mark.parametrize(
-    "damage",
+    ("damage", "remark"),
     [
-        in_characters,
-        lambda raw: b"99999" + raw[5:],
-        lambda raw: b"     " + raw[5:],
-        lambda raw: raw[:23] + raw[24:],
-        lambda raw: raw[:-1],
-        lambda raw: raw[:43] + b"90000" + raw[48:],
+        (in_characters, WRONG_LENGTH),
+        (lambda raw: b"99999" + raw[5:], WRONG_LENGTH),
+        (lambda raw: b"     " + raw[5:], WRONG_LENGTH),
+        (lambda raw: raw[:23] + raw[24:], "the leader is not 24 characters long"),
+        (lambda raw: raw[:-1], "the record terminator is missing; every field is there"),
+        (
+            lambda raw: raw[:43] + b"90000" + raw[48:],
+            "the directory's offsets are wrong; read by the terminators",
+        ),
     ],
     ids=["characters", "length", "blank length", "short leader", "no terminator", "offset"],
 )
-def test_what_is_certain_is_recovered_with_a_notice(load, damage):
+def test_what_is_certain_is_recovered_with_a_notice(load, damage, remark):
     graph = load(ISO[0] + damage(ISO[1]) + ISO[2])
     assert [graph[name].heading for name in graph] == [f"Élève {name}, Renée" for name in "abc"]
-    assert graph.notices
-    assert all("record 2" in notice for notice in graph.notices)
+    assert graph.notices == [f"{graph.sources[0].name}: record 2: {remark}"]
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,13 @@ def pages_with(language):
     )
 
 
+def status_of(command):
+    """The faulty sample has errors, and `fix` leaves some of them."""
+    verb, source = shlex.split(command)[1:3]
+    has_errors = source in ("samples/faulty.txt", "mended.txt") and "--baseline" not in command
+    return int(verb == "check" and has_errors)
+
+
 @pytest.fixture
 def clone(tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "samples")
@@ -32,10 +39,12 @@ def clone(tmp_path, monkeypatch):
 
 @pages_with("console")
 def test_commands(clone, cli, page):
-    for step in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
+    before, *steps = re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))
+    assert before == "", "output without its command"
+    for step in steps:
         command, *shown = step.splitlines()
         result = cli(*shlex.split(command)[1:])
-        assert result.status in (0, 1)
+        assert result.status == status_of(command), command
         assert set(shown) - {"..."} <= set((result.err + result.out).splitlines())
 
 
@@ -79,4 +88,5 @@ def test_reference_pages_and_exports_are_not_stale(monkeypatch):
 
 @pytest.mark.parametrize("name", sorted(set(commands.commands) - {"serve", "review"}))
 def test_the_example_in_a_commands_help_runs(clone, cli, name):
-    assert cli(*shlex.split(commands.commands[name].epilog)[2:]).status in (0, 1)
+    command = commands.commands[name].epilog.removeprefix("Example: ")
+    assert cli(*shlex.split(command)[1:]).status == status_of(command)

@@ -63,7 +63,9 @@ def test_pages_hold_the_whole_list_and_every_link_arrives(short_pages, file, tmp
     assert listed == entries_of(page_of(graph, style=style))
     for name, page in pages.items():
         assert not page.xpath("//script")
-        for address in page.xpath("//a/@href"):
+        addresses = page.xpath("//a/@href")
+        assert addresses, name
+        for address in addresses:
             target, _, anchor = address.partition("#")
             assert (target or name) in pages
             assert not anchor or anchor in pages[target or name].xpath("//@id"), address

@@ -48,7 +48,9 @@ def messages_in_the_source():
 
 
 def test_each_message_gives_the_values_that_its_sentence_names():
-    for code, values in messages_in_the_source():
+    messages = list(messages_in_the_source())
+    assert {"damage", "page"} <= {code.partition(".")[0] for code, _ in messages}
+    for code, values in messages:
         assert values == placeholders(SENTENCES[code]), code
 
 

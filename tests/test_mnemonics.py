@@ -61,5 +61,5 @@ def test_fix_spells_new_text_as_the_file_does(file, tmp_path, leader, name):
     copy = (tmp_path / "out").read_bytes().decode()
     graph = graphbuilder.load(tmp_path / "out")
     assert copy.isascii() == name.isascii()
-    assert "{esc}" in name or f"=500  1\\$a{name}" in copy
+    assert f"=500  1\\$a{name}" in copy
     assert [link.resolution for link in graph["b"].links] == ["heading"]

@@ -5,7 +5,7 @@ import random
 import tomllib
 
 import pytest
-from helpers import found, output, shared
+from helpers import found, output, rows, shared
 
 import graphbuilder
 from benchmarks.restoration import trial
@@ -188,7 +188,10 @@ def test_idref_spreads_no_miscoded_link(idref_changes):
     "profile", [n for n in BUILT_IN if built_in_profile(n).dialect == "marc21"]
 )
 def test_a_thesaurus_without_narrower_terms_gets_none(profile):
-    changes = graphbuilder.fix(shared("data/marc21/csh-2282.txt"), dry_run=True, profile=profile)
+    graph = graphbuilder.load(shared("data/marc21/csh-2282.txt"), profile=profile)
+    broader = "SELECT count(target) > 0 FROM links WHERE contains(data, chr(31) || 'wg')"
+    assert rows(graph, broader) == [(True,)], "no link could be answered"
+    changes = graphbuilder.fix(graph, dry_run=True)
     assert [c for c in changes if c.action != "left" and "$wh" in c.after] == []
     assert "stale-answer" not in {change.hold for change in changes}
 

@@ -201,7 +201,9 @@ def test_things_carry_the_relationships_between_things(clean):
 
 def test_our_own_properties_are_defined_with_the_data(clean):
     graph = triples_of(clean)
-    for used in {p for p in graph.predicates() if p.startswith(BASE)}:
+    ours = {p for p in graph.predicates() if p.startswith(BASE)}
+    assert term("rel:marriedName") in ours
+    for used in ours:
         assert graph.value(used, RDFS.label) and not graph.value(
             used, RDFS.subPropertyOf
         ).startswith(BASE)

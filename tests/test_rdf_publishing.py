@@ -242,14 +242,23 @@ def test_a_profile_describes_the_schemes_and_the_dataset(load, file, tmp_path):
     assert graph.value(local, DCTERMS.description) == Literal("Sujets de la maison", "fr")
     for subject in (main, local, dataset):
         assert said(graph, subject, DCTERMS.publisher / RDFS.label) == {"Bibliothèque"}
-        assert isinstance(graph.value(subject, DCTERMS.license), URIRef)
+        assert graph.value(subject, DCTERMS.license) == URIRef(
+            "https://creativecommons.org/publicdomain/zero/1.0/"
+        )
     assert graph.value(dataset, VOID.entities) == Literal(2)
     assert set(graph.objects(dataset, VOID.rootResource)) == {main, local}
 
 
-@pytest.mark.parametrize("line", ['titel = "A"', 'language = "en GB"', 'title = { "<" = "A" }'])
-def test_a_wrong_description_is_refused(load, file, line):
-    with pytest.raises(graphbuilder.ConfigurationError):
+@pytest.mark.parametrize(
+    ("line", "mistake"),
+    [
+        ('titel = "A"', 'scheme: unknown key "titel"; did you mean title'),
+        ('language = "en GB"', '"en GB" is not written like "en"'),
+        ('title = { "<" = "A" }', '"<" is not written like "en"'),
+    ],
+)
+def test_a_wrong_description_is_refused(load, file, line, mistake):
+    with pytest.raises(graphbuilder.ConfigurationError, match=f"p.toml: {mistake}"):
         load("001 a\n200 #1$aA", profile=file(f"[scheme]\n{line}", "p.toml"))
 
 

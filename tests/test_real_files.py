@@ -120,10 +120,8 @@ def test_a_listing_gives_the_same_records_as_its_iso2709_file():
 
 def test_bnf_numbers_find_the_ark_and_a_koha_record():
     bnf = graphbuilder.load(shared("data/unimarc/bnf-191.xml"))
-    assert all(
-        uri[-1] == ark_check(f"cb{number[5:13]}")
-        for number, uri in rows(bnf, "SELECT id, uri FROM records")
-    )
+    arks = rows(bnf, "SELECT id, uri FROM records")
+    assert sum(uri[-1] == ark_check(f"cb{number[5:13]}") for number, uri in arks) == len(bnf) == 191
     for spelling in ("13876673", "138766730", "FRBNF13876673", "ark:/12148/cb13876673q"):
         assert bnf[spelling].id == "FRBNF138766730"
     assert graphbuilder.load(shared("data/unimarc/koha-roubaix-158.mrc"))["14508222"].id == "1325"

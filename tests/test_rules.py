@@ -25,10 +25,14 @@ CASES = {
 @pytest.mark.parametrize(
     ("rule", "name"), [(rule, name) for rule in sorted(CASES) for name in CASES[rule]]
 )
-def test_case(load, rule, name):
+def test_case(file, monkeypatch, rule, name):
+    """`finds` has each finding's record and target, and `says` its message."""
     case = dict(CASES[rule][name])
-    expected = [(rule, *pair) for pair in case.pop("finds")]
-    assert found(load(case.pop("records"), **case), select=rule) == expected
+    pairs = zip(case.pop("finds"), case.pop("says", []), strict=True)
+    expected = [(rule, record, target, message) for (record, target), message in pairs]
+    monkeypatch.chdir(file(case.pop("records"), "records.txt").parent)
+    findings = graphbuilder.check(graphbuilder.load("records.txt", **case), select=rule)
+    assert sorted((f.rule, f.record, f.target, f.message) for f in findings) == expected
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -38,8 +42,8 @@ def test_a_rule_has_cases_that_fire_and_near_misses(rule):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_the_examples_on_a_rules_page_are_true(load, rule):
-    assert found(load(RULES[rule].wrong), select=rule)
-    assert not found(load(RULES[rule].right), select=rule)
+    assert [name for name, _, _ in found(load(RULES[rule].wrong), select=rule)] == [rule]
+    assert found(load(RULES[rule].right), select=rule) == []
 
 
 def test_findings_say_what_is_wrong_and_what_would_mend_it(faulty):
