@@ -87,6 +87,7 @@ def line_decision(line: str, file: str, number: int) -> Decision:
     place = Message("decision.line", file=file, number=number)
     try:
         row = {key: "" if cell is None else str(cell) for key, cell in json.loads(line).items()}
+        "".join(row.values()).encode()  # half a surrogate pair fails
     except (ValueError, AttributeError, RecursionError) as error:
         raise ConfigurationError(Message("decision.not-json", place=place)) from error
     return _decision(row, place)
@@ -101,7 +102,11 @@ def _workbook_decisions(data: bytes, file: str) -> Iterator[Decision]:
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in book.sheet_names
         }
-    except CalamineError as error:
+    except BaseException as error:
+        # A duration out of range overflows or panics, and the class of a panic cannot be imported.
+        is_panic = type(error).__name__ == "PanicException"
+        if not (is_panic or isinstance(error, CalamineError | OverflowError)):
+            raise
         raise ConfigurationError(
             Message("decision.not-a-workbook", file=file, cause=str(error))
         ) from error
@@ -178,12 +183,13 @@ def _decision(row: Row, place: Message, charset: str = "utf-8") -> Decision:
     choice = _choices().get(fold(word) or word)
     if choice is None:
         raise ConfigurationError(Message("decision.unknown-word", place=place, word=word))
-    if choice and not row.get("id"):
+    identifier = row.get("id", "").strip().lower()
+    if choice and not identifier:
         raise ConfigurationError(Message("decision.no-id", place=place))
     record, target = row.get("record", ""), row.get("target", "")
     edited = row.get("edit") or record
     return Decision(
-        id=row.get("id", "").strip().lower(),
+        id=identifier,
         choice=choice,
         note=row.get("note", ""),
         suggestion=row.get("suggestion", "").strip(),

@@ -23,6 +23,8 @@ __all__ = [
 
 ISO_SETS = ("iso5426", "iso6937")
 _NAMES = {"iso5426": "ISO 5426", "iso6937": "ISO 6937", MARC8: "MARC-8"}
+#: Python's codecs for host names and for its own strings.
+_NO_CHARSETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
 #: Where Python's name for a codec is not one that XML parsers know.
 _REGISTERED = (
     (r"^cp(125\d|874)$", r"Windows-\1"),
@@ -43,9 +45,12 @@ def find_charset(name: str) -> Charset:
         return AccentFirst(plain, {int(byte, 16): chr(int(point, 16)) for byte, point in items})
     try:
         "a".encode(name).decode(name, "replace")  # refuses codecs such as zip, which hold no text
-        return Charset(codecs.lookup(name).name.removesuffix("-sig"))
+        codec = codecs.lookup(name).name
     except (LookupError, ValueError):
-        raise ConfigurationError(Message("charset.unknown", name=name)) from None
+        codec = None
+    if codec is None or codec in _NO_CHARSETS:
+        raise ConfigurationError(Message("charset.unknown", name=name))
+    return Charset(codec.removesuffix("-sig"))
 
 
 def charset_name(name: str) -> str:

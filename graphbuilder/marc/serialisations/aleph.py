@@ -18,6 +18,8 @@ from graphbuilder.marc.serialisations.lines import LineFormat
 from graphbuilder.marc.serialisations.roles import BROKEN, LEADER, OUTSIDE_FIELDS, REST, WRAPPED
 from graphbuilder.vocabulary.messages import Message
 
+_NON_SORT = re.compile("<<(.*?)>>")
+
 
 class Aleph(LineFormat):
     name = "Aleph sequential"
@@ -46,7 +48,9 @@ class Aleph(LineFormat):
         tag, marks, data = line[10:13], line[13:15], line[18:]
         if "$$" not in data:
             return tag, data.replace("^", " ") if tag == LEADER or tag < "010" else data
-        data = re.sub(r"<<(.*?)>>", rf"{NON_SORT_BEGIN}\1{NON_SORT_END}", data)
+        if ">>" in data:  # past the last of them, each `<<` would be followed to the end in vain
+            end = data.rindex(">>") + 2
+            data = _NON_SORT.sub(rf"{NON_SORT_BEGIN}\1{NON_SORT_END}", data[:end]) + data[end:]
         return tag, marks + re.sub(r"\$\$(?!\$)", SUBFIELD, data)
 
     def parse(self, raw: bytes, decoding: Decoding) -> Record:

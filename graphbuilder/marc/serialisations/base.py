@@ -35,7 +35,8 @@ def revised(
     old: Sequence[Piece], revision: Revision, write: Callable[[NewField], Piece]
 ) -> list[Piece]:
     """A record's fields as its serialisation holds them, after a revision."""
-    if any(isinstance(item, int) and item >= len(old) for item in revision):
+    places = (item if isinstance(item, int) else item.replaces for item in revision)
+    if any(place is not None and place >= len(old) for place in places):
         raise UnwritableError(Message("unwritable.odd-layout"))
     return [old[item] if isinstance(item, int) else write(item) for item in revision]
 
@@ -98,6 +99,10 @@ class Serialisation(ABC):
     @abstractmethod
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
         """A span with new fields, marked as corrected; fields that stay keep their bytes."""
+
+    def fitted(self, chunk: bytes, start: int, end: int, new: bytes) -> bytes:
+        """What to put in the place of a span, so that `new` stays apart from its neighbours."""
+        return new
 
     @abstractmethod
     def write(self, record: Record, decoding: Decoding) -> bytes:

@@ -20,6 +20,9 @@ ENDING = re.compile(rb"\r\n|[\r\n]|" + _SOFT)
 #: No-break and typographic spaces, in UTF-8. A lone A0 is the no-break space of the Windows sets.
 _ODD_SPACE_BYTES = re.compile(rb"\xc2\xa0|\xe2\x80[\x80-\x8a\xaf]|(?<![\x80-\xff])\xa0+")
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f]")
+#: In a long line, gaps are narrowed: a pattern may try every way to share one among its parts.
+LONG_LINE = 256
+_WIDE_GAP = re.compile(rb"(?<!\s)(\s{40})\s+")
 _CODED = re.compile(r"\s*[=.]?(?:00\d|L[DEA])")  # the leader and the control fields
 _BEFORE_DATA = re.compile(r"\s*[=.]?(?:\d{9}\s)?\w{3}[\s\d#_\\^.:|]*(?:L\s|[$‡ǂ|_]?\w\s)?")
 
@@ -47,7 +50,8 @@ def count_line_ends(data: bytes, start: int, end: int) -> int:
 
 def evenly_spaced(line: bytes) -> bytes:
     """A line fit for telling its role, though not for decoding."""
-    return line if line.isascii() else _ODD_SPACE_BYTES.sub(b" ", line)
+    plain = line if line.isascii() else _ODD_SPACE_BYTES.sub(b" ", line)
+    return plain if len(plain) < LONG_LINE else _WIDE_GAP.sub(rb"\1", plain)
 
 
 def with_plain_spaces(line: str) -> str:

@@ -17,7 +17,6 @@ AMOUNT = re.compile(
     r"\d{1,3}(?:,\d{3})+\b|\d+\.\d\d(?![\d.\\])"
     r"|\d\d+ +[^\W\d]{2}|\d +[^\W\d]+ +[^\W\d]|[^\D39]\d?[.,;)]? *$"
 )
-_ENDS_IN_ADDRESS = re.compile(r"://\S*\Z")
 #: What is more likely a new subfield than more of a web address: `_aDogs`, `_2lcsh`.
 _AFTER_ADDRESS = re.compile(r"[a-z][^\x00-\x40\x5b-\x7f]|[0-9][a-z(]|5[x#]")
 _EMBEDDED_TAG = re.compile(r"\d{3}.{0,2}")
@@ -87,7 +86,8 @@ def _bar_is_data(before: str, piece: str, spaced: bool) -> bool:
 def _underscore_is_data(before: str, piece: str, spaced: bool) -> bool:
     if piece[0].isupper() or (spaced and _is_inside_word(before, piece)):
         return True
-    return bool(_ENDS_IN_ADDRESS.search(before)) and not _AFTER_ADDRESS.match(piece)
+    ends_in_address = not before[-1].isspace() and "://" in before.rsplit(maxsplit=1)[-1]
+    return ends_in_address and not _AFTER_ADDRESS.match(piece)
 
 
 _IS_DATA = {"$": _dollar_is_data, "|": _bar_is_data, "_": _underscore_is_data}

@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+from lxml import etree
 
 from graphbuilder.marc.serialisations.base import Decoding, Serialisation
 from graphbuilder.marc.serialisations.marcxml import NAMESPACE, MarcXml
@@ -84,7 +87,7 @@ class _XmlExcerpt(Excerpt):
         remarks += self._follow(span[: record.start])  # a harvested record's header
         scope = _NO_NAMESPACE | _assumed(span[record.start :], record)
         for tag in (*self._ancestors, record):
-            scope |= tag.declarations
+            scope |= {n: uri for n, uri in tag.declarations.items() if _is_well_formed(n, uri)}
         if self._root is None:
             self._root = self._collection(scope[record.binding])
             yield from (line + b"\n" for line in (*(self._prolog or ()), self._root.text))
@@ -107,6 +110,16 @@ class _XmlExcerpt(Excerpt):
 def excerpt(serialisation: Serialisation, head: bytes) -> Excerpt:
     kind = _XmlExcerpt if isinstance(serialisation, MarcXml) else Excerpt
     return kind(serialisation, head)
+
+
+@lru_cache(maxsize=256)
+def _is_well_formed(name: bytes, uri: bytes) -> bool:
+    """Ancestors are never parsed, so a damaged declaration did no harm while it stood there."""
+    try:
+        etree.fromstring(b"<r %s=%s/>" % (name, uri))
+    except etree.XMLSyntaxError:
+        return False
+    return True
 
 
 def _remarks(data: bytes) -> list[bytes]:

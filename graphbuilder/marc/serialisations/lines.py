@@ -45,6 +45,8 @@ from graphbuilder.vocabulary.messages import Message
 
 _CUT_WINDOW = 1 << 16
 _OPENING_LINES = 200
+#: So many bytes on either side of a record show where it starts and ends.
+_NEARBY = 1024
 #: Joining looks at no more of a field than its last bytes, so a long one is not copied each time.
 _SEAM = 80
 _OPENS_NOTHING = OUTSIDE_FIELDS | {REST, WRAPPED, BROKEN}
@@ -209,6 +211,21 @@ class LineFormat(LineRoles, Serialisation):
             if role in (LEADER, BANNER):
                 pieces.insert(place, (self.corrected(own) if role == LEADER else own) + after)
         return b"".join(pieces).removesuffix(gap) + (closing or ending)
+
+    def fitted(self, chunk: bytes, start: int, end: int, new: bytes) -> bytes:
+        """A caption right under a new last field may pass for its rest, unless a line is left."""
+        before, after = chunk[max(0, start - _NEARBY) : start], chunk[end : end + _NEARBY]
+
+        def excess(record: bytes, gap: bytes = b"") -> list[int]:
+            """The length of each record nearby, not counting the bytes of this one."""
+            spans = self._spans(before + record + gap + after, None)
+            return [b - a - (len(record) if a <= len(before) < b else 0) for a, b in spans]
+
+        meant = excess(chunk[start:end])
+        for gap in (b"", found[0] if (found := ENDING.search(new)) else b"\n"):
+            if excess(new, gap) == meant:
+                return new + gap
+        raise UnwritableError(Message("unwritable.odd-layout"))
 
     def _recoded(self, line: bytes, new: NewField, decoding: Decoding) -> bytes | None:
         """An 008's line with one code changed, and its blanks marked as they were."""

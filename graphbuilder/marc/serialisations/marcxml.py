@@ -17,6 +17,7 @@ from graphbuilder.marc.record import (
     SUBFIELD,
     Record,
     UnreadableError,
+    UnwritableError,
     full_leader,
 )
 from graphbuilder.marc.serialisations.base import Decoding, Revision, Serialisation
@@ -30,7 +31,7 @@ _RECORD_TAG_END = re.compile(rb"record[\s>]")
 _HIDDEN = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
 _ANY_FIELD = re.compile(rb"<" + _PREFIX + rb"(?:leader|controlfield|datafield|subfield)[\s>]")
 _OAI_HEADER = re.compile(
-    rb"<" + _PREFIX + rb"header\b([^<>]*)>\s*<" + _PREFIX + rb"identifier>\s*([^<]*?)\s*<"
+    rb"<" + _PREFIX + rb"header\b([^<>]*)>\s*<" + _PREFIX + rb"identifier>([^<]*)<"
     rb"(?:[^<>]*>\s*<" + _PREFIX + rb"datestamp>([^<]*))?"
 )
 _CONTROL = re.compile(
@@ -117,9 +118,9 @@ class MarcXml(Serialisation):
     def parse(self, raw: bytes, decoding: Decoding) -> Record:
         harvested_as = None
         if header := _OAI_HEADER.match(raw):
-            harvested_as = unescape(decoding.decode(header[2]))
+            harvested_as = unescape(decoding.decode(header[2].strip()))
             if b"deleted" in header[1]:
-                return _tombstone(harvested_as, decoding.decode(header[3] or b""))
+                return _tombstone(harvested_as, decoding.decode(header[3] or b""), decoding)
             raw = self._without_header(raw)
         record = Record(BLANK_LEADER, [], [], harvested_as)
         tags, fields = record.tags, record.fields
@@ -185,7 +186,9 @@ class MarcXml(Serialisation):
 
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
         record = self.parse(raw, decoding)
-        start = next(tag.end for tag in xml_tags(raw) if tag.local_name == b"record")
+        start = next((tag.end for tag in xml_tags(raw) if tag.local_name == b"record"), None)
+        if start is None:  # only the header of a deleted record
+            raise UnwritableError(Message("unwritable.odd-elements"))
         return raw[:start] + amended(raw[start:], record, revision, decoding)
 
     def write(self, record: Record, decoding: Decoding) -> bytes:
@@ -200,9 +203,12 @@ def _declared(text: str, scope: str) -> str:
     return f"<r{declarations}>{text}</r>"
 
 
-def _tombstone(harvested_as: str, datestamp: str) -> Record:
+def _tombstone(harvested_as: str, datestamp: str, decoding: Decoding) -> Record:
     """What is left of a record that an OAI-PMH header says is deleted."""
     identifier = harvested_as.split(":", 2)[-1] if harvested_as[:4] == "oai:" else harvested_as
+    identifier, controls = _CONTROL.subn("", identifier)
+    if controls:
+        decoding.remark(Message("damage.xml.controls"))
     stamp = re.sub(r"\D", "", datestamp)
     fields = {"001": identifier} | ({"005": stamp.ljust(14, "9") + ".0"} if stamp else {})
     return Record("     d".ljust(24), list(fields), list(fields.values()), harvested_as)

@@ -11,7 +11,7 @@ _TAG = rb"(\d[\dA-Z]{2})[:.]?"
 BARE_LEADER = r"[\d#]{5}[a-z][a-z #][ -~]{3}22[\d #]{5}"
 _NAMED_LEADER = (
     rb"(LDR|LEADER|LAB|ldr|[Ll]eader|000)"
-    rb"(?=:?[ \t]+(?:[\d#_\\^ *-]{5}[a-z #_\\^-]|\d*\s*[a-z]{2}[ #_\\^-]+[a-z]?[ #_\\^-]*22))"
+    rb"(?=:?[ \t]+(?:[\d#_\\^ *-]{5}[a-z #_\\^-]|(?:\d+\s*)?[a-z]{2}[ #_\\^-]++[a-z]?[ #_\\^-]*22))"
 )
 
 #: What opens a field wherever it stands.

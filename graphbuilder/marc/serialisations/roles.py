@@ -2,7 +2,7 @@
 
 import re
 
-from graphbuilder.marc.serialisations.breaks import PAGE, evenly_spaced
+from graphbuilder.marc.serialisations.breaks import LONG_LINE, PAGE, evenly_spaced
 
 # A line that opens a field has its tag for a role. The others have one of these.
 LEADER = "LDR"
@@ -83,7 +83,7 @@ class LineRoles:
             return BLANK
         if line == PAGE:
             return PAGE_BREAK
-        field = evenly_spaced(field)
+        field = evenly_spaced(field[:LONG_LINE])
         if role := self.tag_of(line) or self.doubtful_role(line, field if touching else b""):
             return role
         if self.field_like.match(line):

@@ -11,7 +11,7 @@ from graphbuilder.marc.serialisations.roles import CAPTION, LEADER
 
 _LEADER = rb"[\d ]{5}[a-z ][a-z ][ -~]{3}[2 ][2 ][\d ]{5}[ -~]{3}4[ -~]{1,3}\r?$"
 #: yaz prints its own warnings among the fields, in brackets.
-_WARNING = re.compile(rb"\(.*(?:offset|[Ll]ength|[Ss]eparator|[Ii]ndicator|[Dd]irectory).*\)$")
+_WARNING = re.compile(rb"\((?=.*\)$).*(?:offset|[Ll]ength|[Ss]eparator|[Ii]ndicator|[Dd]irectory)")
 _MOSTLY = 0.9
 
 
