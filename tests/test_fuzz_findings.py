@@ -56,6 +56,15 @@ def test_a_record_that_stands_apart_gets_no_blank_line():
     assert SERIALISATIONS["line notation"].fitted(old + rest, 0, len(old), new) == new
 
 
+def test_a_mend_does_not_fill_out_a_record_that_is_cut_short():
+    writer = SERIALISATIONS["ISO 2709"]
+    old, new = (serialise([record], writer.name) for record in parse(UNANSWERED))
+    chunk = b"%05d" % (40 + len(new)) + old[5:40] + old
+    assert writer.fitted(chunk, 40, len(chunk), old) == old
+    with pytest.raises(UnwritableError):
+        writer.fitted(chunk, 40, len(chunk), new)
+
+
 @not_yet
 def test_fix_keeps_a_caption_out_of_its_new_link(file, tmp_path):
     graphbuilder.fix(file(UNANSWERED.replace("\n\n", "\nSecond example\n")), tmp_path / "out")
@@ -182,8 +191,8 @@ def test_a_profile_that_could_not_work_is_refused(load, file, name):
 @not_yet
 def test_a_group_that_took_no_part_is_empty(load, file):
     profile = file(identifiers("(x)?([0-9])", "{0}{1}", "https://example.org/{0}{1}"), "house.toml")
-    graph = load("001 7\n200 #1$aA", profile=profile)
-    assert rows(graph, "SELECT uri FROM records") == [("https://example.org/7",)]
+    graph = load("001 a\n200 #1$aA\n500 #1$37$aB", profile=profile)
+    assert rows(graph, "SELECT uri FROM links") == [("https://example.org/7",)]
 
 
 @not_yet

@@ -128,6 +128,13 @@ class Iso2709(Serialisation):
         new = revised(old, revision, lambda field: (field.tag, decoding.encode(field.data)))
         return _assemble(corrected(full_leader(leader)), new)
 
+    def fitted(self, chunk: bytes, start: int, end: int, new: bytes) -> bytes:
+        """After a record that is cut short, `new` may have just the length that the other lacks."""
+        before = chunk[chunk.rfind(b"\x1d", 0, start) + 1 : start]
+        if before[:5] == b"%05d" % (len(before) + len(new)):
+            raise UnwritableError(Message("unwritable.reads-back-wrong"))
+        return new
+
     def write(self, record: Record, decoding: Decoding) -> bytes:
         fields = map(decoding.encode, record.fields)
         return _assemble(record.leader, list(zip(record.tags, fields, strict=True)))
