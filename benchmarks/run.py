@@ -2,8 +2,8 @@
 
     python -m benchmarks.run [--scale 0.1] [--only check,build] [--folder DIR]
 
-Every result is compared with the generator's answer key. The parts `huge` and `release` run only when
-named.
+Every result is compared with the generator's answer key. The parts `huge` and `release` run only
+when named.
 """
 
 import argparse

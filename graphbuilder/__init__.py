@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from graphbuilder.errors import ConfigurationError, GraphbuilderError, InputError, OutputError
-from graphbuilder.files import printed, wrapped
+from graphbuilder.files import printed, refuse_inputs, wrapped
 from graphbuilder.vocabulary.messages import Message
 
 if TYPE_CHECKING:
@@ -79,6 +79,7 @@ __all__ = [
     "page_templates",
     "printed",
     "references",
+    "refuse_inputs",
     "report",
     "report_diff",
     "review",

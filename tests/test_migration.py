@@ -42,14 +42,14 @@ def old(tmp_path, monkeypatch):
 @pytest.mark.parametrize("command", COMMANDS, ids=" ".join)
 def test_a_command_on_format_1_prints_what_it_prints_for_the_records(cli, old, command):
     migrated = cli(*command, old)
-    assert migrated.status != 2 and migrated.out
+    assert migrated.status == int(command[0] == "check") and migrated.out
     assert migrated.out == with_old_cause(cli(*command, *INPUTS).out)
 
 
 def test_build_on_format_1_writes_the_same_files_and_leaves_the_graph_as_it_was(cli, old):
     before = old.read_bytes()
-    cli("build", old, "-o", "migrated")
-    cli("build", *INPUTS, "-o", "fresh")
+    assert cli("build", old, "-o", "migrated").status == 0
+    assert cli("build", *INPUTS, "-o", "fresh").status == 1  # a record was skipped in this run
     for name in graphbuilder.BUILT[1:]:
         fresh_file = with_old_cause(Path("fresh", name).read_text("utf-8"))
         assert Path("migrated", name).read_text("utf-8") == fresh_file

@@ -15,6 +15,7 @@ from benchmarks.shapes import SHAPES
 from graphbuilder.resolver import ancestry
 from graphbuilder.resolver.check import Check
 from graphbuilder.resolver.rules import RULES
+from graphbuilder.resolver.rules.rule import Setting
 
 CASES = {
     path.stem: tomllib.loads(path.read_text("utf-8"))
@@ -30,6 +31,8 @@ def test_case(file, monkeypatch, rule, name):
     case = dict(CASES[rule][name])
     pairs = zip(case.pop("finds"), case.pop("says", []), strict=True)
     expected = [(rule, record, target, message) for (record, target), message in pairs]
+    if "upstream" in case:
+        case["upstream"] = file(case["upstream"])
     monkeypatch.chdir(file(case.pop("records"), "records.txt").parent)
     findings = graphbuilder.check(graphbuilder.load("records.txt", **case), select=rule)
     assert sorted((f.rule, f.record, f.target, f.message) for f in findings) == expected
@@ -41,9 +44,15 @@ def test_a_rule_has_cases_that_fire_and_near_misses(rule):
 
 
 @pytest.mark.parametrize("rule", RULES)
-def test_the_examples_on_a_rules_page_are_true(load, rule):
-    assert [name for name, _, _ in found(load(RULES[rule].wrong), select=rule)] == [rule]
-    assert found(load(RULES[rule].right), select=rule) == []
+def test_the_examples_on_a_rules_page_are_true(load, file, rule):
+    page = RULES[rule]
+    options = {
+        Setting.ANY: {},
+        Setting.EXTRACT: {"partial": True},
+        Setting.UPSTREAM: {"upstream": file(page.upstream)},
+    }[page.setting]
+    assert [name for name, _, _ in found(load(page.wrong, **options), select=rule)] == [rule]
+    assert found(load(page.right, **options), select=rule) == []
 
 
 def test_findings_say_what_is_wrong_and_what_would_mend_it(faulty):

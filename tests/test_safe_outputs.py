@@ -21,8 +21,6 @@ from graphbuilder.vocabulary.profiles import find_profile, profile_files
 from graphbuilder.vocabulary.tables import HERE
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="links, signals, rights and odd names")
-awaits_loading = pytest.mark.xfail(reason="Loaded.paths is not yet made by files_read")
-awaits_saving = pytest.mark.xfail(reason="a saved graph is not yet attached by a plain name")
 
 RECORDS = "001 a\n200 #1$aA\n500 #1$3b$aB\n\n001 b\n200 #1$aB\n"
 COMMAND = [sys.executable, "-m", "graphbuilder"]
@@ -124,14 +122,12 @@ def test_a_profile_tells_its_files(file):
     assert profile_files("ifla") == profile_files(None) == profile_files(find_profile("lc")) == []
 
 
-@awaits_loading
 def test_a_profile_that_another_extends_is_not_replaced(load, file):
     base, own = file('extends = "ifla"', "base.toml"), file('extends = "base.toml"', "own.toml")
     with pytest.raises(OutputError, match=REFUSED):
         graphbuilder.learn(load(RECORDS, profile=own), base)
 
 
-@awaits_loading
 def test_the_file_on_standard_input_is_refused(file, monkeypatch):
     path = file(RECORDS, "in.txt")
     with path.open() as stream:
@@ -149,7 +145,6 @@ def test_a_dash_stands_for_standard_input(file, monkeypatch):
             refuse_inputs([path], [Path("-")])
 
 
-@pytest.mark.xfail(reason="the commands do not yet look before they read")
 def test_a_named_input_is_refused_before_it_is_read(cli, file):
     path = file(RECORDS, "in.txt")
     assert cli("check", path, "-o", path) == (2, "", f"graphbuilder: {path}: {REFUSED}\n")
@@ -229,7 +224,6 @@ def test_results_are_passed_over_whatever_the_encoding(nightly, encoding):
                 Source.open(Input(path.name, path, path.name, named=False), encoding)
 
 
-@awaits_loading
 def test_results_among_the_records_can_be_written_again(nightly):
     folder, findings = nightly
     graph = graphbuilder.load(folder)
@@ -363,7 +357,6 @@ def test_any_name_will_do_in_every_format(odd, cli):
     assert "A" in Path(f"{start}pages/index.html").read_text()
 
 
-@awaits_saving
 def test_any_name_will_do_for_a_saved_graph(odd, cli):
     folder, start, graph = odd
     graph.save(f"{start}.duckdb")

@@ -187,3 +187,25 @@ def test_fix_writes_the_changed_records_of_the_graph_and_of_its_updates(cli, fil
     assert cli("fix", *inputs, "-o", copy, "--changed-only").status == 0
     assert sorted(graphbuilder.load(copy)) == ["canals", "locks"]
     assert found(graphbuilder.load([*inputs, copy]), select="reciprocity") == []
+
+
+@pytest.mark.parametrize("damage", ["overwritten", "cut"])
+def test_a_damaged_graph_is_named(cli, tmp_path, damage):
+    graph = saved(SAMPLES / "clean.txt", tmp_path / "graph.duckdb")
+    data = graph.read_bytes()
+    for share in (0.2, 0.5, 0.8):
+        place = int(len(data) * share)
+        rest = b"" if damage == "cut" else b"\xa5" * 300_000 + data[place + 300_000 :]
+        graph.write_bytes(data[:place] + rest)
+        result = cli("build", graph, "-o", tmp_path / "site")
+        (line,) = result.err.splitlines()
+        assert (result.status, line.startswith(f"graphbuilder: {graph}: ")) == (2, True)
+
+
+def test_diff_takes_a_graph_with_updates(file, tmp_path):
+    graph = saved(file(CANALS), tmp_path / "graph.duckdb")
+    changes = graphbuilder.diff(graph, [graph, file(RENAMED)])
+    assert [(each.change, each.record) for each in changes] == [
+        ("heading-changed", "locks"),
+        ("link-removed", "locks"),
+    ]

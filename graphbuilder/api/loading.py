@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Union
+from typing import TYPE_CHECKING, Any, NamedTuple, Union
 
 from graphbuilder.errors import ConfigurationError, InputError
 from graphbuilder.files import PathLike
@@ -16,14 +16,14 @@ from graphbuilder.graph.schema import CHUNK_BITS
 from graphbuilder.graph.store import SourceFile, Store
 from graphbuilder.loader.inputs import Progress, Reading, ReadInputs, read_inputs
 from graphbuilder.loader.intake import take_in, take_in_again
-from graphbuilder.marc.inputs import find_inputs
+from graphbuilder.marc.inputs import files_read, find_inputs
 from graphbuilder.marc.serialisations.marcjson import input_from_records
 from graphbuilder.marc.tally import FileTally
 from graphbuilder.resolver.rules import require_rule_names
 from graphbuilder.resolver.targets import resolve
 from graphbuilder.resolver.upstream import with_upstream
 from graphbuilder.vocabulary.messages import Message
-from graphbuilder.vocabulary.profiles import Profile, find_profile
+from graphbuilder.vocabulary.profiles import Profile, find_profile, profile_files
 
 if TYPE_CHECKING:
     import pymarc
@@ -50,7 +50,7 @@ class Loaded:
     store: Store
     #: The files of records; a saved graph has none.
     files: list[FileTally]
-    #: Every file that was read, and so may not be written.
+    #: Every file that was read, and so may not be written. A saved graph is the first.
     paths: list[Path]
     options: Options
     #: Whether the files only bring a saved graph up to date, and so hold few of the records.
@@ -89,27 +89,27 @@ def load_source(source: Source, options: Options, beside: Database | None = None
         reading = replace(reading, progress=options.progress)
     try:
         upstream = [
-            loader.graph(group, None, replace(reading, is_upstream=True))[0]
+            loader.graph(group, None, replace(reading, is_upstream=True))
             for group in _upstream_groups(options.upstream)
         ]
-        peers = [each for graph in upstream for each in graph.settings.profiles.values()]
-        store, files = loader.graph(
-            names, records, replace(reading, encoding=options.encoding, peers=peers)
-        )
+        peers = [each for graph in upstream for each in graph.store.settings.profiles.values()]
+        own = loader.graph(names, records, replace(reading, encoding=options.encoding, peers=peers))
+        store = own.store
         if options.partial:
             store = store.with_settings(replace(store.settings, partial=True))
         if upstream:
-            store = with_upstream(store, upstream)
+            store = with_upstream(store, [graph.store for graph in upstream])
     except BaseException:
         database.close()
         raise
+    paths = [path for graph in (own, *upstream) for path in graph.paths]
     return Loaded(
         store,
-        files,
-        loader.paths,
+        own.files,
+        [*paths, *profile_files(options.profile)],
         options,
-        is_updated=bool(files) and len(names) > 1 and is_saved_graph(Path(names[0])),
-        upstream=[source for graph in upstream for source in graph.sources],
+        is_updated=len(names) > 1 and is_saved_graph(Path(names[0])),
+        upstream=[source for graph in upstream for source in graph.store.sources],
     )
 
 
@@ -122,57 +122,56 @@ def _upstream_groups(upstream: PathLike | Iterable[PathLike]) -> list[list[str]]
     return list(filter(None, groups))
 
 
+class _OneGraph(NamedTuple):
+    store: Store
+    files: list[FileTally]
+    paths: list[Path]
+
+
 class _GraphLoader:
     """Loads graphs into one database."""
 
     def __init__(self, database: Database, budget: _Budget) -> None:
         self._database, self._budget = database, budget
         self._size = 0
-        #: Every file that it has read.
-        self.paths: list[Path] = []
 
     def graph(
         self, names: list[str], records: "Iterable[pymarc.Record] | None", reading: Reading
-    ) -> tuple[Store, list[FileTally]]:
-        """A graph, and the files of records that were read for it."""
+    ) -> _OneGraph:
         if names and is_saved_graph(Path(names[0])):
             return self._from_saved(Path(names[0]), names[1:], reading)
-        read = self._read(names, records, reading)
-        return resolve(take_in(self._database, read)), [file.tally for file in read.files]
+        read, paths = self._read(names, records, reading)
+        return _OneGraph(resolve(take_in(self._database, read)), read.tallies, paths)
 
     def _read(
         self, names: list[str], records: "Iterable[pymarc.Record] | None", reading: Reading
-    ) -> ReadInputs:
+    ) -> tuple[ReadInputs, list[Path]]:
         folder = self._database.new_folder()
         inputs = find_inputs(names, folder)
         if records is not None:
             inputs.append(input_from_records(records, folder))
         read = read_inputs(inputs, folder, reading)
-        self.paths += [file.path for file in inputs]
-        self._make_room(sum(file.tally.present for file in read.files))
-        return read
+        self._make_room(sum(tally.present for tally in read.tallies))
+        return read, files_read(inputs, read.passed_over)
 
     def _make_room(self, records: int) -> None:
         self._size += records
         self._database.limit_memory(self._budget.memory(self._size))
 
-    def _from_saved(
-        self, path: Path, updates: list[str], reading: Reading
-    ) -> tuple[Store, list[FileTally]]:
+    def _from_saved(self, path: Path, updates: list[str], reading: Reading) -> _OneGraph:
         if reading.encoding and not updates:
             raise InputError(Message("graph.already-decoded", file=path))
         saved = open_saved(self._database, path)
-        self.paths.append(path)
         self._make_room(saved.size)
         if not reading.is_upstream:
             saved = saved.with_policy(reading.chosen, str(path))
         if not updates:
             store = self._opened(saved, reading.peers)
-            return store if store.has("links") else resolve(store), []
-        read = self._read(updates, None, _following(saved, reading))
+            return _OneGraph(store if store.has("links") else resolve(store), [], [path])
+        read, paths = self._read(updates, None, _following(saved, reading))
         earlier = self._opened(saved, read.profiles)
         store = resolve(take_in(self._database, read, earlier), earlier)
-        return store, [file.tally for file in read.files]
+        return _OneGraph(store, read.tallies, [path, *paths])
 
     def _opened(self, saved: SavedGraph, among: Sequence[Profile]) -> Store:
         """Its tables, or else its records loaded again: a new profile gives links new spellings."""

@@ -4,7 +4,10 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import click
 
 import graphbuilder as library
 from graphbuilder import Message
@@ -19,6 +22,7 @@ _FIRST_SKIPPED = 10
 @contextmanager
 def loaded(reading: dict[str, Any], *, checking: bool = False) -> "Iterator[Graph]":
     """Load the input, and say what was read."""
+    _refuse_named_inputs(click.get_current_context().params)
     settings = {name: value for name, value in reading.items() if name != "inputs"}
     with progress_bar(Message("command.progress.reading"), measured=True) as progress:
         graph = library.load(reading["inputs"], progress=progress, **settings)
@@ -38,6 +42,15 @@ def loaded(reading: dict[str, Any], *, checking: bool = False) -> "Iterator[Grap
         if reading.get("partial") and graph.upstream:
             tell(Message("upstream.not-partial"))
         yield graph
+
+
+def _refuse_named_inputs(given: dict[str, Any]) -> None:
+    """Before the long read. The library looks again, when it knows every file."""
+    written = [None if given.get("dry_run") else given.get("output"), given.get("log")]
+    read = [*given["inputs"], *given["upstream"], *map(given.get, ("baseline", "decisions"))]
+    library.refuse_inputs(
+        [name for name in written if name not in (None, "-")], map(Path, filter(None, read))
+    )
 
 
 def has_skipped(graph: "Graph") -> bool:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
 
-from graphbuilder.errors import GraphbuilderError, OutputError
+from graphbuilder.errors import GraphbuilderError, InputError, OutputError
 from graphbuilder.files import TEMPORARY_PREFIX, TEMPORARY_SUFFIX, PathLike, unwritable
 from graphbuilder.graph.resources import database_share
 from graphbuilder.graph.sql import Nodes, literal
@@ -29,6 +29,9 @@ _ROWS_AT_A_TIME = 20_000
 _SPILL = "duckdb-spill"
 #: DuckDB takes only Unicode names, and takes a backslash for a slash on every system.
 _UNSAYABLE = re.compile("[\ud800-\udfff]" if os.sep == "\\" else "[\ud800-\udfff\\\\]")
+_DAMAGE = re.compile(
+    "(?i)corrupt database file|could not read (enough|all) bytes|failed to deserialize"
+)
 
 Row = tuple[Any, ...]
 Value = TypeVar("Value")
@@ -62,6 +65,8 @@ class Database:
         #: The folder for temporary files, as the user knows it.
         self.temp_dir = real.parent
         self.jobs = jobs
+        #: The saved graphs that it reads. Damage in one shows only when a query reaches it.
+        self.attached: list[Path] = []
         self._connection = duckdb.connect(
             config={
                 "threads": jobs,
@@ -73,6 +78,9 @@ class Database:
         self._serial = itertools.count()
         self._thread_setting = threading.Lock()
         self.run("SET enable_progress_bar = false; SET parquet_metadata_cache = true")
+        # DuckDB's hash leaves the last bytes of each eight unmixed, so texts that differ only there
+        # often collide. Shifted by four, none is last.
+        self.run("CREATE MACRO text_hash(text) AS hash(text, '    ' || text)")
         self.limit_memory(memory)
 
     def close(self) -> None:
@@ -153,6 +161,7 @@ class Database:
                 raise OutputError(Message("output.disk-full", folder=self.temp_dir)) from error
             raise GraphbuilderError(Message("run.out-of-memory")) from error
         except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+            self._refuse_damaged(error)
             if _SPILL in str(error) and (cause := _lack_of_room(error)):
                 raise OutputError(
                     Message("output.temporary-files", folder=self.temp_dir, cause=cause)
@@ -165,8 +174,16 @@ class Database:
                     raise KeyboardInterrupt from None
                 raise
             self.require_open()
+            self._refuse_damaged(error)
             kind = UnknownNameError if isinstance(error, duckdb.CatalogException) else QueryError
             raise kind(Message("run.query-failed", cause=first_line(error))) from error
+
+    def _refuse_damaged(self, error: Exception) -> None:
+        if self.attached and (found := _DAMAGE.search(str(error))):
+            named = [path for path in self.attached if str(path.resolve()) in str(error)]
+            raise InputError(
+                Message("graph.damaged", files=named or self.attached, cause=found[0])
+            ) from error
 
 
 def first_line(error: BaseException | None) -> str:

@@ -81,7 +81,10 @@ def is_saved_graph(path: Path) -> bool:
 
 def save(store: Store, path: PathLike) -> None:
     store, copy = store.alone, store.database.unique_name("copy")
-    with staged_file(Path(path)) as file:
+    with (
+        staged_file(Path(path)) as staged,
+        store.database.new_file(staged, is_database=True) as file,
+    ):
         store.run(f"ATTACH {literal(file)} AS {copy} (STORAGE_VERSION '{_STORAGE_VERSION}')")
         try:
             _copy_tables(store, copy)
@@ -117,10 +120,11 @@ def _copy_tables(store: Store, copy: str) -> None:
 def open_saved(database: Database, path: Path) -> SavedGraph:
     scope, catalog = Scope(database), database.unique_name("saved")
     try:
-        scope.run(f"ATTACH {literal(path.resolve())} AS {catalog} (READ_ONLY)")
+        scope.run(f"ATTACH {literal(database.name_for(path.resolve()))} AS {catalog} (READ_ONLY)")
     except (OutputError, QueryError) as error:
         cause = first_line(error.__cause__)
         raise InputError(Message("graph.cannot-open", file=path, cause=cause)) from error
+    database.attached.append(path)
     try:
         values: dict[str, Any] = {
             name: json.loads(value)

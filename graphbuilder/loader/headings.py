@@ -15,7 +15,7 @@ _OPEN, _OWN_BRACKETS = "(", "()"
 _NON_SORT = re.compile("[\x88\x98][^\x88\x89\x98\x9c]*[\x89\x9c]")
 #: Aleph's marks, which survive its exports in every serialisation.
 ALEPH_MARK = "<<"
-_ALEPH_NON_SORT = re.compile("<<(.*?)>>")
+_ALEPH_NON_SORT = re.compile("<<((?:(?!<<).)*?)>>")
 _ISNI = re.compile(r"\s*(?:ISNI.*|https?://\S+|(?:\d[ -]?){15}[\dX])\s*", re.IGNORECASE)
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\x88\x89\x98\x9c\ufffe\uffff]")
 

@@ -91,7 +91,7 @@ class Identifiers:
         """The one spelling in which an identifier is compared."""
         text = _bare(identifier)
         if self._forms and (known := self._form_of(text)):
-            text = known[1].key.format(*known[0].groups())
+            text = known[1].key.format(*known[0].groups(""))
         return text.lower().replace("https://", "http://")
 
     def uri(self, identifier: str) -> str | None:
@@ -107,10 +107,10 @@ class Identifiers:
         if known is None:
             return {}
         found, form = known
-        number = found[1] if found.groups() else found[0]
+        number = (found[1] or "") if found.groups() else found[0]
         check = ark_check("cb" + number) if "ark_check" in form.uri else ""
-        uri = web_uri(form.uri.format(*found.groups(), ark_check=check))
-        spellings = {"number": number, "key": form.key.format(*found.groups())}
+        uri = web_uri(form.uri.format(*found.groups(""), ark_check=check))
+        spellings = {"number": number, "key": form.key.format(*found.groups(""))}
         return spellings | {"uri": uri} if uri else spellings
 
 

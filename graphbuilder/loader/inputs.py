@@ -62,9 +62,15 @@ class ReadInputs:
     notices: list[Message] = field(default_factory=list)
     #: The names of the files in a folder that could not be read at all, each with the cause.
     damaged: list[tuple[str, Message]] = field(default_factory=list)
+    #: The files in a folder or a zip file that are not MARC.
+    passed_over: list[Input] = field(default_factory=list)
     #: The profiles of all the records that links may name.
     profiles: list[Profile] = field(default_factory=list)
     local_tags: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def tallies(self) -> list[FileTally]:
+        return [file.tally for file in self.files]
 
 
 def read_inputs(inputs: list[Input], folder: Path, reading: Reading) -> ReadInputs:
@@ -88,6 +94,7 @@ def _survey(inputs: list[Input], folder: Path, reading: Reading) -> ReadInputs:
                 raise
             refused.append(error)
             if isinstance(error, NotMarcError):
+                read.passed_over.append(file)
                 read.notices.append(Message("loading.passed-over", cause=Message.of(error)))
             else:
                 read.damaged.append((file.name, Message.of(error)))

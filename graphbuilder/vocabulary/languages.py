@@ -87,6 +87,8 @@ def placeholders(words: str) -> set[tuple[str, str]]:
     found = set()
     for _, name, spec, conversion in Formatter().parse(words):
         if name is not None and spec is not None:
+            if "{" in spec:
+                raise ValueError(spec)
             sort = (
                 "," if "|" in spec else "list" if spec.endswith(" ") else re.sub(r"<\d+", "<", spec)
             )

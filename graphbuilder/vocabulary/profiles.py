@@ -11,7 +11,7 @@ from typing import Any
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.vocabulary.controls import legible_name
 from graphbuilder.vocabulary.forms import LinkForm, read_link_form
-from graphbuilder.vocabulary.headings import DIALECT_NAMES, MARC21, UNIMARC, TagPattern
+from graphbuilder.vocabulary.headings import DIALECT_NAMES, MARC21, UNIMARC, TagPattern, kinds
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.publishing import SchemeDescription
 from graphbuilder.vocabulary.relations import RelationTable, standard_relations
@@ -218,7 +218,8 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
     for severity in profile.severities.values():
         require_known(severity, list(map(str, Severity)), Message("settings.what.severity"), where)
     for digits, row in profile.punctuation.items():
-        make_row(TagPattern, {"kind": "other", **row}, f"{where}: punctuation.{digits}")
+        pattern = make_row(TagPattern, {"kind": "other", **row}, f"{where}: punctuation.{digits}")
+        require_known(pattern.kind, kinds(), Message("settings.what.value", key="kind"), where)
     places = [*profile.aliases, *profile.former, *profile.record_uri]
     places += [place for signature in profile.signatures for place in signature]
     languages: list[str] = []
@@ -244,13 +245,15 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
     for place in places:
         _compile(place.partition(" ")[2], where)
     for form in profile.forms:
-        groups = _compile(f"(?:{form.pattern})", where).groups
+        groups = [""] * _compile(form.pattern, where).groups
         try:
-            (form.key + form.uri).format(*[""] * groups, ark_check="")
+            form.key.format(*groups)
+            form.uri.format(*groups, ark_check="")
         except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
             raise ConfigurationError(
                 Message("settings.profile.bad-group", where=where, pattern=form.pattern)
             ) from error
+    _compile("|".join(f"(?:{form.pattern})" for form in profile.forms), where)
     read_link_form(profile.form, f"{where}: form")
     return profile
 
@@ -258,7 +261,7 @@ def make_profile(settings: dict[str, Any], where: str) -> Profile:
 def _compile(pattern: str, where: str) -> re.Pattern[str]:
     try:
         return re.compile(pattern)
-    except re.error as error:
+    except (re.error, OverflowError, RecursionError) as error:
         raise ConfigurationError(
             Message("settings.profile.bad-pattern", where=where, pattern=pattern, cause=str(error))
         ) from error
@@ -312,7 +315,7 @@ def _settings(path: Path, seen: list[Path]) -> dict[str, Any]:
         parent = _OTHER_DIALECT.get(parent, parent)
     inherited: dict[str, Any] = {}
     if parent is not None:
-        if not parent.endswith(".toml"):
+        if not parent.endswith(".toml") or "\0" in parent:
             require_known(parent, BUILT_IN, Message("settings.what.parent-profile"), str(path))
         file = HERE / "profiles" / f"{parent}.toml" if parent in BUILT_IN else path.parent / parent
         inherited = _settings(file, seen)

@@ -25,7 +25,7 @@ def read_table(path: Path) -> dict[str, Any]:
         raise ConfigurationError(
             Message("settings.inaccessible", file=path, cause=error.strerror)
         ) from error
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+    except (RecursionError, ValueError) as error:
         raise ConfigurationError(
             Message("settings.not-toml", file=path, cause=str(error))
         ) from error

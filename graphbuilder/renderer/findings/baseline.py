@@ -61,7 +61,7 @@ def read_baseline(path: Path) -> Baseline:
         raise ConfigurationError(
             Message("settings.inaccessible", file=path, cause=error.strerror)
         ) from error
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
         raise ConfigurationError(
             Message("settings.bad-baseline", file=path, line=max(number, 1))
         ) from error

@@ -82,7 +82,13 @@ RULES = [
         wrong=_DUNEDIN + "\n510 02$3dunedin$5a$aDunedin Savings Bank",
         right=_ANSWERED,
         query=f"""
-            SELECT judged.*, peers, to_json(third) AS third
+            SELECT judged.*, peers, to_json(third) AS third,
+                -- Between a member and a group, one code reads both ways and would seem right.
+                if(EXISTS (
+                    FROM verdicts own JOIN verdicts back ON back.link = own.answer
+                    WHERE own.link = judged.link AND own.verdict = 'wrong'
+                        AND own.coded = back.coded AND own.relation <> back.relation
+                ), 'same-code', 'finding') AS message
             FROM ({_links_judged(Verdict.WRONG)}) judged JOIN records USING (node)
             LEFT JOIN contradictions USING (link)
             QUALIFY row_number() OVER (
@@ -90,6 +96,7 @@ RULES = [
                 ORDER BY link IN (SELECT link FROM misfits), id, link
             ) = 1""",
         needs=(_UNANSWERED, MISFITS),
+        messages=("finding", "same-code"),
         remedy=Remedy.REPLACE_ANSWER,
     ),
     Rule(

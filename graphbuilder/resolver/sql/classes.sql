@@ -6,7 +6,7 @@ FROM records;
 
 CREATE TABLE ties AS
 SELECT link, l.node, target, hash(
-    hash(role, tag, entity, one_way, wording, control, resolution, coded, relations),
+    hash(role, tag, entity, one_way, text_hash(wording), control, resolution, coded, relations),
     target = l.node, here.kinds, there.kinds
 ) AS class
 FROM links l JOIN ends here USING (node) LEFT JOIN ends there ON there.node = l.target;

@@ -1,6 +1,6 @@
 -- A sort is one way to write a relation: its phrase or designator, and its codes.
 CREATE TEMP TABLE sorted AS
-SELECT *, here.profile, hash(wording, control, coded, relations) AS sort
+SELECT *, here.profile, hash(text_hash(wording), control, coded, relations) AS sort
 FROM classes WHERE is_live AND role = 'tracing';
 
 CREATE TABLE sorts AS

@@ -1,5 +1,5 @@
 -- The records whose entries would look like another, each with what tells it apart.
-CREATE TEMP MACRO look(text) AS hash(lower(rtrim(text, '.')));
+CREATE TEMP MACRO look(text) AS text_hash(lower(rtrim(text, '.')));
 
 CREATE TABLE namesakes AS
 WITH listed AS NOT MATERIALIZED (

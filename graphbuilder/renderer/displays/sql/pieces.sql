@@ -92,7 +92,7 @@ WITH shown AS MATERIALIZED (
         nullif(concat_ws('; ',
             if(is_thesaurus(), joined(list(meaning) FILTER (meaning NOT NULL), ', '), NULL),
             for_all(restriction)), '') AS label
-    FROM made ANTI JOIN stated ON pair = hash(entry, named)
+    FROM made ANTI JOIN stated ON pair = hash(text_hash(entry), text_hash(named))
     -- A reader is sent to a heading once; a program gets every reference.
     GROUP BY entry, named, leads_to,
         if(is_for_readers(), NULL, concat(entry_owner, chr(1), entry_filing, part, words, restriction))

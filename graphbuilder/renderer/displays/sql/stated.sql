@@ -1,6 +1,6 @@
 -- Each entry's heading with a heading that it names already, and so needs no reference to. By their
 -- text, since a link that leads nowhere is filed by that too; hashed, to keep the table small.
-SELECT hash(concat(heading, qualifier), named) AS pair
+SELECT hash(text_hash(concat(heading, qualifier)), text_hash(named)) AS pair
 FROM (
     SELECT node, concat(coalesce(target_heading, text), target_qualifier) AS named
     FROM (FROM links WHERE role = 'tracing' AND has_entry(node))
