@@ -16,7 +16,8 @@ from graphbuilder.marc.record import RawField
 from graphbuilder.marc.serialisations.iso2709 import Iso2709
 from graphbuilder.marc.serialisations.notation import LineNotation
 from graphbuilder.marc.serialisations.registry import SERIALISATIONS
-from graphbuilder.mender.copies import write_copies
+from graphbuilder.mender.copies import Copier
+from graphbuilder.mender.plan import empty_plan
 from graphbuilder.mender.revisions import Action, Outcome, Repair
 
 STAMP = "20260101000000.0"
@@ -54,16 +55,16 @@ def mend(path, copy, added=(), changed=None, logged=True, changed_only=False, pr
     with graphbuilder.load(path, profile=profile) as graph:
         loaded = opened(graph)
         node = loaded.store.value("SELECT node FROM records WHERE id = 'b'")
-        old, repair = loaded.store.record(node), Repair(dict(changed or {}), list(added))
+        old, repair = loaded.store.record(node), Repair(dict(changed or {}), dict.fromkeys(added))
         for new in added if logged else added[1:]:
             repair.log.append(Outcome(Action.ADDED, "", "b", "", "a", after=new))
         for index, new in repair.changed.items():
             before = RawField(old.tags[index], old.fields[index])
             repair.log.append(Outcome(Action.CHANGED, "", "b", "", "a", before, new))
-        write_copies(
-            loaded.store, loaded.files, [copy], {node: repair}, STAMP, changed_only=changed_only
-        )
-    return repair.log
+        with empty_plan(loaded.store) as plan:
+            plan.add(node, repair)
+            Copier(loaded.store, plan, STAMP, changed_only).copy_files(loaded.files, [copy])
+            return list(plan.log())
 
 
 def field(line):

@@ -13,7 +13,7 @@ from graphbuilder.api.graph import Graph, opened
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.files import PathLike, refuse_inputs
 from graphbuilder.marc.serialisations.notation import notation
-from graphbuilder.mender.accepted import accepted_mend, broken_field, slot_to_edit
+from graphbuilder.mender.accepted import Acceptor, broken_field
 from graphbuilder.mender.decisions import Choice, decisions_in
 from graphbuilder.mender.edits import InvalidFieldError
 from graphbuilder.mender.journal import Journal
@@ -108,6 +108,7 @@ class Review:
         refuse_inputs([self.path], loaded.paths)
         self._store, self._journal = loaded.store, Journal(self.path)
         self._findings = Findings(Check(self._store))
+        self._acceptor = Acceptor(self._store, self._findings.mender)
         self._counted: tuple[int, Counter[tuple[str, str]]] = -1, Counter()
         with ExitStack() as stack:
             self._list = Worklist(self._findings, stack.enter_context(self._store.scratch()))
@@ -230,7 +231,7 @@ class Review:
             mend = self._mend(hit, member.suggestion)
         except InvalidFieldError:  # typed into the file by hand; it is shown, to be put right
             mend = None
-        slot = slot_to_edit(self._store, hit)
+        slot = self._acceptor.slot_to_edit(hit)
         editable = member.suggestion or (notation(*slot.field) if slot else None)
         return Case(
             member,
@@ -244,7 +245,7 @@ class Review:
 
     def _mend(self, hit: Hit, typed: str, charset: str = "utf-8") -> Mend | None:
         try:
-            return accepted_mend(self._store, self._findings.mender, hit, typed, charset)
+            return self._acceptor.mend(hit, typed, charset)
         except CannotWriteError:
             return None
 

@@ -9,7 +9,7 @@ import click
 import graphbuilder as library
 from graphbuilder import Message
 from graphbuilder.cli import options
-from graphbuilder.cli.console import columns, print_result, progress_bar, tell
+from graphbuilder.cli.console import columns, destination, print_result, progress_bar, tell
 from graphbuilder.cli.running import has_skipped, loaded, writing
 
 _FIRST_FINDINGS = 5
@@ -68,7 +68,10 @@ def check(
     epilog="Example: graphbuilder fix samples/faulty.txt -o mended.txt --select vague-reciprocal"
 )
 @click.option(
-    "-o", "--output", metavar="PATH", help="The corrected copy; a folder for several inputs."
+    "-o",
+    "--output",
+    metavar="PATH",
+    help="The corrected copy; a folder for several inputs, or - for standard output.",
 )
 @options.rule_choice(
     "Also mend vague-reciprocal, missing-identifier, stale-heading or link-to-replaced."
@@ -106,17 +109,27 @@ def fix(
 ) -> int:
     """Write a copy with the missing reciprocal links added."""
     library.rules_to_fix(select, ignore)
-    if output in (None, "-") and not dry_run:
+    if output is None and not dry_run:
         raise click.UsageError(str(Message("command.copy-needs-file")))
-    copy = None if dry_run or output is None else Path(output)
+    is_piped = output == "-" and not dry_run
+    copy = None if dry_run or is_piped or output is None else Path(output)
     log_path = Path(log) if log else copy and library.default_log(copy)
+    width = columns(sys.stderr if is_piped else sys.stdout)
+    on_screen = (dry_run or is_piped) and sys.stdout.isatty()
+
+    def show(change: "library.Change") -> None:
+        print_result(change.describe(width))
+
     with loaded(reading) as graph:
         if graph.is_saved:
             tell(Message("command.written-anew"))
-        with progress_bar(Message("command.progress.mending")):
-            changes = library.fix(
+        with (
+            destination(output) as target,
+            progress_bar(Message("command.progress.mending"), wanted=not on_screen),
+        ):
+            summary = library.mend(
                 graph,
-                None if output == "-" else output,
+                target if output == "-" else output,
                 select=select,
                 ignore=ignore,
                 changed_only=changed_only,
@@ -125,8 +138,15 @@ def fix(
                 format=format,
                 override_practice=override_practice,
                 decisions=decisions,
+                language=language,
+                each=show if dry_run else None,
             )
-        print_result(library.describe_changes(changes, every=dry_run, width=columns(sys.stdout)))
+        left = [] if dry_run else summary.first_left
+        text = "".join(change.describe(width) for change in left) + summary.describe(width)
+        if is_piped:
+            click.echo(text, nl=False, err=True)
+        else:
+            print_result(text)
         if copy and log_path:
             tell(Message("command.wrote-copy", copy=copy, log=log_path))
         return has_skipped(graph)

@@ -1,20 +1,26 @@
 """The repairs that a cataloguer has accepted: those and no others, and as they were edited."""
 
 from dataclasses import replace
+from functools import lru_cache
+
+from msgspec import structs
 
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.graph.store import Store
 from graphbuilder.marc.record import RawField
 from graphbuilder.marc.serialisations.notation import notation
+from graphbuilder.mender.cuts import Cuts
 from graphbuilder.mender.decisions import Choice, Decision, Decisions
 from graphbuilder.mender.edits import (
     InvalidFieldError,
     read_field,
     require_valid,
     with_own_subfields,
+    without_tracings,
 )
 from graphbuilder.mender.mends import Mend, Mender, record_to_edit
-from graphbuilder.mender.repairs import outcome_of, write_into
+from graphbuilder.mender.plan import Plan
+from graphbuilder.mender.repairs import by_record_to_edit, outcome_of, write_into
 from graphbuilder.mender.revisions import Action, Outcome, Repair
 from graphbuilder.mender.writers.base import CannotWriteError
 from graphbuilder.resolver.check import Check
@@ -22,41 +28,47 @@ from graphbuilder.resolver.hits import Hit, Slot
 from graphbuilder.resolver.rules import RULES
 from graphbuilder.vocabulary.messages import Message
 
-#: Stands for the node of what has no record in the graph.
-_NO_RECORD = -1
 
-
-def plan_accepted(store: Store, decisions: Decisions, ignored: set[str]) -> dict[int, Repair]:
-    """The repairs, by node. A broken field is refused before anything is written."""
+def plan_accepted(plan: Plan, store: Store, decisions: Decisions, ignored: set[str]) -> None:
+    """A broken field is refused before anything is written."""
     waiting = {
         id: decision
         for id, decision in decisions.items()
         if decision.choice is Choice.ACCEPT and decision.rule not in ignored
     }
+    if not waiting:
+        return
     named = {decision.rule for decision in waiting.values()}
     whole = (
         store.with_settings(replace(store.settings, partial=False))
         if store.settings.partial
         else store
     )
-    hits = Check(whole, named if named <= set(RULES) else ()).hits() if waiting else ()
-    repairs: dict[int, Repair] = {}
-    mender = Mender(whole)
-    for hit in hits:
-        if (decision := waiting.pop(hit.id, None)) and hit.rule_name not in ignored:
-            edited = record_to_edit(hit)
-            repair = repairs.setdefault(edited.node if edited else _NO_RECORD, Repair())
-            try:
-                mend = accepted_mend(whole, mender, hit, decision.suggestion, decision.charset)
-                write_into(repair, hit, mend, replace(outcome_of(hit), basis=mend.full_basis))
-            except CannotWriteError as error:
-                repair.log.append(replace(outcome_of(hit), reason=error.message))
-            except InvalidFieldError as error:
-                raise broken_field(decision, error) from error
-    repairs.setdefault(_NO_RECORD, Repair()).log.extend(map(_outgrown, waiting.values()))
+    acceptor, cuts = Acceptor(whole, Mender(whole)), Cuts(whole)
+    for node, hits in by_record_to_edit(Check(whole, named if named <= set(RULES) else ())):
+        repair = Repair()
+        for hit in hits:
+            if (decision := waiting.pop(hit.id, None)) and hit.rule_name not in ignored:
+                _accept(repair, hit, decision, acceptor, cuts)
+        if node is None:
+            plan.add_unplaced(repair.log)
+        elif repair.log:
+            plan.add(node, repair)
+    plan.add_unplaced(map(_outgrown, waiting.values()))
     if whole is not store:
         whole.steps.drop_all()
-    return repairs
+
+
+def _accept(repair: Repair, hit: Hit, decision: Decision, acceptor: "Acceptor", cuts: Cuts) -> None:
+    outcome = outcome_of(hit)
+    try:
+        cuts.require_whole(record_to_edit(hit))
+        mend = acceptor.mend(hit, decision.suggestion, decision.charset)
+        write_into(repair, hit, mend, structs.replace(outcome, basis=mend.full_basis))
+    except CannotWriteError as error:
+        repair.log.append(structs.replace(outcome, reason=error.message))
+    except InvalidFieldError as error:
+        raise broken_field(decision, error) from error
 
 
 def broken_field(decision: Decision, error: InvalidFieldError) -> ConfigurationError:
@@ -73,48 +85,52 @@ def _outgrown(decision: Decision) -> Outcome:
     )  # fmt: skip
 
 
-def accepted_mend(
-    store: Store, mender: Mender, hit: Hit, typed: str, charset: str = "utf-8"
-) -> Mend:
-    """The suggested mend, or the one that writes what was typed in its place.
+class Acceptor:
+    """Makes the mends that are accepted. Threads may share it."""
 
-    Raises CannotWriteError if there is nothing to write, and InvalidFieldError for a broken field.
-    """
-    edited = record_to_edit(hit)
-    if edited and edited.kind == "resource":
-        raise CannotWriteError(Message("mend.bibliographic"))
-    try:
-        offered = mender.mend(hit)
-    except CannotWriteError:
-        offered = None
-    if offered and typed in ("", notation(*offered.suggestion)):
-        return replace(offered, basis=[Message("decision.accepted"), *offered.basis])
-    old = offered.old if offered else slot_to_edit(store, hit)
-    if not (typed and edited and (old or hit.rule.edits_target)):
-        raise CannotWriteError(Message("decision.no-field"))
-    like = offered.suggestion if offered else old.field if old else hit.field
-    field = with_own_subfields(read_field(typed), like, charset)
-    if offered and field == like:
-        return replace(offered, basis=[Message("decision.accepted"), *offered.basis])
-    require_valid(
-        field, like.tag, store.record(edited.node), store.settings.profiles[edited.profile]
-    )
+    def __init__(self, store: Store, mender: Mender) -> None:
+        self._mender, self._profiles = mender, store.settings.profiles
+        # A record may have thousands of decisions, and is read once for them all.
+        self._record = record = lru_cache(maxsize=1)(store.record)
+        self._context = lru_cache(maxsize=1)(lambda node: without_tracings(record(node)))
 
-    def as_edited(before: RawField) -> RawField:
-        if old and before not in (old.field, field):
-            raise CannotWriteError(Message("decision.field-taken"))
-        return field
+    def mend(self, hit: Hit, typed: str, charset: str = "utf-8") -> Mend:
+        """The suggested mend, or the one that writes what was typed in its place.
 
-    return Mend(old, as_edited, [Message("decision.edited")])
+        Raises CannotWriteError if there is nothing to write, or InvalidFieldError if it is broken.
+        """
+        edited = record_to_edit(hit)
+        if edited and edited.kind == "resource":
+            raise CannotWriteError(Message("mend.bibliographic"))
+        try:
+            offered = self._mender.mend(hit)
+        except CannotWriteError:
+            offered = None
+        if offered and typed in ("", notation(*offered.suggestion)):
+            return replace(offered, basis=[Message("decision.accepted"), *offered.basis])
+        old = offered.old if offered else self.slot_to_edit(hit)
+        if not (typed and edited and (old or hit.rule.edits_target)):
+            raise CannotWriteError(Message("decision.no-field"))
+        like = offered.suggestion if offered else old.field if old else hit.field
+        field = with_own_subfields(read_field(typed), like, charset)
+        if offered and field == like:
+            return replace(offered, basis=[Message("decision.accepted"), *offered.basis])
+        require_valid(field, like.tag, self._context(edited.node), self._profiles[edited.profile])
 
+        def as_edited(before: RawField) -> RawField:
+            if old and before not in (old.field, field):
+                raise CannotWriteError(Message("decision.field-taken"))
+            return field
 
-def slot_to_edit(store: Store, hit: Hit) -> Slot | None:
-    """The field that a cataloguer's own correction would replace."""
-    if hit.rule.edits_target:
-        return hit.answer.slot if hit.answer else None
-    if hit.link:
-        return hit.link.slot
-    if hit.record is None or hit.field_index is None:
-        return None
-    record, place = store.record(hit.record.node), hit.field_index
-    return Slot(place, RawField(record.tags[place], record.fields[place]))
+        return Mend(old, as_edited, [Message("decision.edited")])
+
+    def slot_to_edit(self, hit: Hit) -> Slot | None:
+        """The field that a cataloguer's own correction would replace."""
+        if hit.rule.edits_target:
+            return hit.answer.slot if hit.answer else None
+        if hit.link:
+            return hit.link.slot
+        if hit.record is None or hit.field_index is None:
+            return None
+        record, place = self._record(hit.record.node), hit.field_index
+        return Slot(place, RawField(record.tags[place], record.fields[place]))

@@ -1,22 +1,24 @@
-"""The corrected copy of each input: where it goes, and writing it."""
+"""Writing the corrected copies, from the files just read or from a graph's own records."""
 
-import json
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 from graphbuilder.errors import OutputError
-from graphbuilder.files import plain_name, staged_file, staged_folder, writing
-from graphbuilder.graph.store import Store
+from graphbuilder.files import plain_name, writing
+from graphbuilder.graph.database import Row
+from graphbuilder.graph.store import Store, StoredRecord
 from graphbuilder.marc.charsets.forms import Form
 from graphbuilder.marc.inputs import Input
 from graphbuilder.marc.serialisations.base import Serialisation
 from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 from graphbuilder.marc.tally import FileTally
 from graphbuilder.mender.drafts import Job
-from graphbuilder.mender.revisions import Repair
-from graphbuilder.mender.rewriting import NewFile, records_of_file, records_of_graph
+from graphbuilder.mender.plan import Plan
+from graphbuilder.mender.rewriting import NewFile, Original, record_in_form, records_of_file
 from graphbuilder.mender.splicing import Placed, spliced
 from graphbuilder.vocabulary.messages import Message
 
@@ -29,129 +31,113 @@ def copied_inputs(store: Store, files: list[FileTally]) -> list[Input]:
     return [Input(name, Path(name), str(plain_name(Path(name).name))) for name in names]
 
 
-def is_one_copy(inputs: list[Input], output: Path) -> bool:
-    """Whether `output` names the copy itself, and not a folder for copies."""
-    return len(inputs) == 1 and not output.is_dir() and (inputs[0].named or bool(output.suffix))
+@dataclass(frozen=True)
+class Copier:
+    """A repair that cannot be written is abandoned, and its log says why."""
+
+    store: Store
+    plan: Plan
+    #: The new 005 of each changed record.
+    stamp: str
+    changed_only: bool = False
+    #: With None, each copy has its file's.
+    serialisation: Serialisation | None = None
+
+    def copy_files(self, files: list[FileTally], paths: list[Path]) -> None:
+        """A copy of each file, from its bytes."""
+        rows = self.plan.scope.stream(
+            """SELECT source, start, length, place, profile
+            FROM planned JOIN records USING (node) ORDER BY source, start"""
+        )
+        for (number, own), path in zip(_by_source(rows, range(len(files))), paths, strict=True):
+            file, other = files[number], self._other_than_own(number)
+            jobs = (
+                Placed(start, length, self._job(place, profile))
+                for _, start, length, place, profile in own
+            )
+            name = file.source.input.name
+            if file.failure:  # a copy of its start would pass for the whole
+                if other and not self.changed_only:
+                    raise OutputError(Message("copy.rest-unread", file=name, cause=file.failure))
+                for placed in jobs:
+                    placed.job.abandon(file.failure)
+            elif other:
+                originals = records_of_file(file, jobs, changed_only=self.changed_only)
+                self._write_anew(NewFile(name, other), originals, path)
+            else:
+                _write(spliced(file, jobs, changed_only=self.changed_only), path)
+
+    def restore_files(self, paths: list[Path]) -> None:
+        """A graph has each file's records, and knows how they were written, but lacks its bytes."""
+        numbers = _saved_sources(self.store)
+        for (number, own), path in zip(_by_source(self._stored(), numbers), paths, strict=True):
+            self._write_anew(self._like_file(number), map(self._original, own), path)
+
+    def join_files(self, path: Path) -> None:
+        """The records of all of a graph's files in one, which is written as the first was."""
+        new_file, sources = self._like_file(0), self.store.sources
+        files = [sources[number] for number in (0, *_saved_sources(self.store))]
+        if len({(file.serialisation, file.charset) for file in files}) > 1:
+            new_file = NewFile(new_file.name, new_file.serialisation)  # only UTF-8 holds them all
+        self._write_anew(new_file, map(self._original, self._stored()), path)
+
+    def _other_than_own(self, source: int) -> Serialisation | None:
+        """The serialisation asked for, unless the file has it. JSON lines are a kind of JSON."""
+        own = SERIALISATIONS[self.store.sources[source].serialisation]
+        return None if isinstance(own, type(self.serialisation)) else self.serialisation
+
+    def _like_file(self, source: int) -> NewFile:
+        file = self.store.sources[source]
+        if other := self._other_than_own(source):
+            return NewFile(file.name, other)
+        own = SERIALISATIONS[file.serialisation]
+        return NewFile(file.name, own, file.charset, is_conversion=False)
+
+    def _stored(self) -> Iterator[Row]:
+        join = "JOIN" if self.changed_only else "LEFT JOIN"
+        return self.plan.scope.stream(
+            f"""SELECT source, number, place, profile, leader, tags, fields
+            FROM marc JOIN records USING (node) {join} planned USING (node)
+            WHERE source < {len(self.store.sources)} ORDER BY source, node"""
+        )
+
+    def _original(self, row: Row) -> Original:
+        """A graph holds a record in NFC; this is in its file's form again."""
+        source, number, place, profile, *stored = row
+        form = self._forms[source]
+        record = record_in_form(StoredRecord(*stored).parsed(), form)
+        return Original(number, record, form, None if place is None else self._job(place, profile))
+
+    @cached_property
+    def _forms(self) -> dict[int, Form]:
+        rows = self.store.rows("SELECT source, unicode_form FROM sources")
+        return {source: Form(form) for source, form in rows}
+
+    def _job(self, place: int, profile: str) -> Job:
+        prescribed = self.store.settings.profiles[profile].link_form.unicode
+        keep = partial(self.plan.__setitem__, place)
+        return Job(self.plan[place], keep, self.stamp, Form(prescribed) if prescribed else None)
+
+    def _write_anew(self, new_file: NewFile, originals: Iterable[Original], path: Path) -> None:
+        _write(new_file.pieces(originals, changed_only=self.changed_only), path)
 
 
-def copy_paths(inputs: list[Input], output: Path, extension: str | None = None) -> list[Path]:
-    """Where each file's copy goes: one to `output`, several into that folder with `extension`."""
-    if output.suffix.lower() == ".zip":
-        raise OutputError(Message("fix.no-zip", file=output))
-    if is_one_copy(inputs, output):
-        return [output]
-    if output.is_file():
-        raise OutputError(Message("fix.needs-folder", file=output, count=len(inputs)))
-    copies = [output / file.relative for file in inputs]
-    if len(set(copies)) < len(copies):
-        raise OutputError(Message("fix.same-names", folder=output))
-    if extension:
-        copies = [_with_extension(copy, extension) for copy in copies]
-        if len(set(copies)) < len(copies):
-            raise OutputError(Message("copy.same-stems", folder=output, extension=extension))
-    return copies
-
-
-def _with_extension(path: Path, extension: str) -> Path:
-    """`names.xml.gz` gives `names.mrc.gz`. The number in `names.002` is no extension."""
-    plain = plain_name(path.name)
-    stem = plain.name if plain.suffix[1:].isdigit() else plain.stem
-    return path.with_name(stem + extension + path.name.removeprefix(plain.name))
-
-
-@contextmanager
-def staged_copies(
-    inputs: list[Input], output: Path | None, extension: str | None = None
-) -> Iterator[list[Path]]:
-    """Paths whose files become the copies when the block succeeds. With no output, none is kept."""
-    if output is None:
-        yield [Path(os.devnull)] * len(inputs)
-    elif (copies := copy_paths(inputs, output, extension)) == [output]:
-        with staged_file(output) as path:
-            yield [path]
-    else:
-        with staged_folder(output) as stage:
-            yield [stage / copy.relative_to(output) for copy in copies]
-
-
-def write_copies(
-    store: Store,
-    files: list[FileTally],
-    paths: list[Path],
-    repairs: dict[int, Repair],
-    stamp: str,
-    *,
-    changed_only: bool,
-    serialisation: Serialisation | None = None,
-) -> None:
-    """A repair that cannot be written is abandoned, and its log says why.
-
-    With no `files`, the records are those of a saved graph. With no `serialisation`, each copy
-    has its file's.
-    """
-    jobs: list[list[Placed]] = [[] for _ in store.sources]
-    for node, source, start, length, profile in store.rows(
-        """SELECT node, source, start, length, profile FROM records
-        WHERE node IN (SELECT unnest(from_json(?, '["BIGINT"]')))""",
-        json.dumps([node for node, repair in repairs.items() if repair.changed or repair.added]),
-    ):
-        prescribed = store.settings.profiles[profile].link_form.unicode
-        form = Form(prescribed) if prescribed else None
-        jobs[source].append(Placed(start, length, Job(repairs[node], stamp, form)))
-    numbers = range(len(files)) if files else _saved_sources(store)
-    for number, path in zip(numbers, paths, strict=True):
-        own = SERIALISATIONS[store.sources[number].serialisation]
-        other = None if serialisation is None or _is_kind(own, serialisation) else serialisation
-        if not files:
-            pieces = _restored(store, number, jobs[number], other, changed_only=changed_only)
-        elif failure := files[number].failure:  # a copy of its start would pass for the whole
-            if other and not changed_only:
-                name = store.sources[number].name
-                raise OutputError(Message("copy.rest-unread", file=name, cause=failure))
-            for placed in jobs[number]:
-                placed.job.repair.abandon(failure)
-            continue
-        elif other:
-            pieces = _converted(files[number], jobs[number], other, changed_only=changed_only)
-        else:
-            pieces = spliced(files[number], jobs[number], changed_only=changed_only)
-        with writing(path) as stream:
-            stream.writelines(pieces)
-
-
-def _is_kind(own: Serialisation, asked: Serialisation) -> bool:
-    """JSON lines are a kind of JSON."""
-    return isinstance(own, type(asked))
+def _write(pieces: Iterable[bytes], path: Path) -> None:
+    with writing(path) as stream:
+        stream.writelines(pieces)
 
 
 def _saved_sources(store: Store) -> list[int]:
     return [number for number, file in enumerate(store.sources) if file.records]
 
 
-def _converted(
-    file: FileTally, jobs: list[Placed], serialisation: Serialisation, *, changed_only: bool
-) -> Iterator[bytes]:
-    by_start = {start: job for start, _, job in jobs}
-    new_file = NewFile(file.source.input.name, Form(file.unicode_form), serialisation)
-    originals = records_of_file(file, by_start, changed_only=changed_only)
-    return new_file.pieces(originals, changed_only=changed_only)
-
-
-def _restored(
-    store: Store,
-    number: int,
-    jobs: list[Placed],
-    other: Serialisation | None,
-    *,
-    changed_only: bool,
-) -> Iterator[bytes]:
-    """A saved graph has a file's records, and knows how they were written, but lacks its bytes."""
-    file = store.sources[number]
-    form = Form(store.value(f"SELECT unicode_form FROM sources WHERE source = {number}"))
-    if other:
-        new_file = NewFile(file.name, form, other)
-    else:
-        own = SERIALISATIONS[file.serialisation]
-        new_file = NewFile(file.name, form, own, file.charset, is_conversion=False)
-    originals = records_of_graph(store, number, form, {start: job for start, _, job in jobs})
-    return new_file.pieces(originals, changed_only=changed_only)
+def _by_source(rows: Iterator[Row], numbers: Iterable[int]) -> Iterator[tuple[int, Iterable[Row]]]:
+    """Each source's share of rows that start with one and are in their order."""
+    groups = groupby(rows, itemgetter(0))
+    group = next(groups, None)
+    for number in numbers:
+        if group and group[0] == number:
+            yield group
+            group = next(groups, None)
+        else:
+            yield number, ()

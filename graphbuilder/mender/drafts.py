@@ -1,6 +1,11 @@
 """A record as its repair is to leave it, and the proof that its new bytes say just that."""
 
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from operator import attrgetter
+
+from msgspec.structs import replace
 
 from graphbuilder.loader.dialects import classify
 from graphbuilder.marc.charsets.forms import Form, form_of, in_form
@@ -31,17 +36,23 @@ class Job:
     """The repair of one record."""
 
     repair: Repair
+    #: Puts the repair back into its plan, once its log has changed.
+    keep: Callable[[Repair], None]
     #: The record's new 005.
     stamp: str
     #: The form that its profile prescribes for new text.
     form: Form | None = None
+
+    def abandon(self, reason: Message) -> None:
+        self.repair.abandon(reason)
+        self.keep(self.repair)
 
 
 class Draft:
     """Raises UnwritableError for a repair that its own log does not describe."""
 
     def __init__(self, old: Record, job: Job, form_of_file: Form) -> None:
-        self._old, self._repair = old, job.repair
+        self._old, self._job = old, job
         _require_logged(old, job.repair)
         form = job.form or form_of(FIELD_END.join(old.fields), form_of_file)
         changed = {
@@ -86,11 +97,12 @@ class Draft:
 
     def note_in_log(self) -> None:
         """Once the record has been written, tell what followed from its mends."""
-        log = self._repair.log
+        log = self._job.repair.log
         for place, outcome in enumerate(log):
             if self._first_tracing and outcome.after == self._first_tracing and not outcome.reason:
                 also = Message("copy.first-tracing", before=_NO_TRACINGS, after=_CONSISTENT)
                 log[place] = replace(outcome, also=also)
+                self._job.keep(self._job.repair)
                 return
 
 
@@ -130,7 +142,7 @@ def _changed_in_form(old: str, new: str, form: Form) -> str:
     return marks + "".join(own.get(SUBFIELD + p) or in_form(SUBFIELD + p, form) for p in parts)
 
 
-def _first_tracing(old: Record, added: list[RawField]) -> RawField | None:
+def _first_tracing(old: Record, added: Iterable[RawField]) -> RawField | None:
     """The new field that belies an 008 which says, rightly until now, that there is no tracing."""
     says_none = (old.first("008") or "")[_EVALUATION : _EVALUATION + 1] == _NO_TRACINGS
     if not says_none or classify(old) != (MARC21, True):
@@ -141,15 +153,15 @@ def _first_tracing(old: Record, added: list[RawField]) -> RawField | None:
 
 
 def _revision(old: list[str], changed: dict[int, RawField], added: list[RawField]) -> Revision:
-    tags = list(old)
-    items: list[int | NewField] = [
-        NewField(*changed[index], index) if index in changed else index for index in range(len(old))
-    ]
-    for new in added:
-        place = place_for(tags, new.tag)
-        tags.insert(place, new.tag)
-        items.insert(place, NewField(*new))
-    return items
+    places = {tag: place_for(old, tag) for tag in {new.tag for new in added}}
+    before: defaultdict[int, list[NewField]] = defaultdict(list)
+    for new in sorted(added, key=attrgetter("tag")):
+        before[places[new.tag]].append(NewField(*new))
+    items: list[int | NewField] = []
+    for index in range(len(old)):
+        items += before.get(index, ())
+        items.append(NewField(*changed[index], index) if index in changed else index)
+    return [*items, *before[len(old)]]
 
 
 def place_for(tags: list[str], tag: str) -> int:

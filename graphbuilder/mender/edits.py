@@ -83,6 +83,12 @@ def _holds(charset: str, letter: str) -> bool:
     return bool(letter.encode(charset, "ignore"))
 
 
+def without_tracings(record: Record) -> Record:
+    """All of a record that bears on how a field of it reads."""
+    kept = [n for n, tag in enumerate(record.tags) if not tag.startswith(("4", "5"))]
+    return Record(record.leader, [record.tags[n] for n in kept], [record.fields[n] for n in kept])
+
+
 def require_valid(field: RawField, like_tag: str, holder: Record, profile: Profile) -> None:
     """Refuse a field that `check` would fault, in place of one with some tag in this record."""
     if field.tag[0] != like_tag[0]:

@@ -1,13 +1,17 @@
 """Deciding what `fix` changes, and what it leaves to a cataloguer."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import replace
+from itertools import groupby
+
+from msgspec.structs import replace
 
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.graph.store import Store
+from graphbuilder.mender.cuts import Cuts
 from graphbuilder.mender.holds import HoldKind
 from graphbuilder.mender.mends import Mend, Mender, record_to_edit
+from graphbuilder.mender.plan import Plan
 from graphbuilder.mender.revisions import Action, Outcome, Repair
 from graphbuilder.mender.writers.base import CannotWriteError
 from graphbuilder.resolver.check import Check
@@ -29,19 +33,31 @@ def rules_to_mend(select: Iterable[str], ignore: Iterable[str]) -> set[str]:
 
 
 def plan_repairs(
-    store: Store, rules: set[str], *, override_practice: bool = False
-) -> dict[int, Repair]:
-    """The repairs, by node."""
+    plan: Plan, store: Store, rules: set[str], *, override_practice: bool = False
+) -> None:
     if not rules:
-        return {}
+        return
     with ExitStack() as stack:
         for name, rule in RULES.items():
             if name in rules and rule.foresight and not _is_off(store, name):
                 store = stack.enter_context(store.variant(rule.foresight))
         planner = _Planner(store, rules, override_practice=override_practice)
-        for hit in Check(store, rules).hits():
-            planner.add(hit)
-        return planner.repairs
+        for node, hits in by_record_to_edit(Check(store, rules)):
+            assert node is not None  # every rule that fix mends is about a resolved link
+            repair = Repair()
+            for hit in hits:
+                planner.add(repair, hit)
+            plan.add(node, repair)
+
+
+def by_record_to_edit(check: Check) -> Iterator[tuple[int | None, Iterator[Hit]]]:
+    """Each record's node with its hits, in the order of identifiers."""
+
+    def node_to_edit(hit: Hit) -> int | None:
+        edited = record_to_edit(hit)
+        return edited.node if edited else None
+
+    return groupby(check.hits(as_worklist=True), node_to_edit)
 
 
 def _is_off(store: Store, rule: str, profile: str | None = None) -> bool:
@@ -55,18 +71,16 @@ def _is_off(store: Store, rule: str, profile: str | None = None) -> bool:
 
 class _Planner:
     def __init__(self, store: Store, rules: set[str], *, override_practice: bool) -> None:
-        self.repairs: dict[int, Repair] = {}
-        self._store = store
+        self._store, self._cuts = store, Cuts(store)
         self._mender = Mender(store, [name for name in rules if not _is_off(store, name)])
         self._lifted = {HoldKind.HABIT} if override_practice else set()
 
-    def add(self, hit: Hit) -> None:
-        edited = record_to_edit(hit)
-        assert edited and hit.record  # every rule that fix mends is about a resolved link
-        if _is_off(self._store, hit.rule_name, hit.record.profile):
+    def add(self, repair: Repair, hit: Hit) -> None:
+        if hit.record and _is_off(self._store, hit.rule_name, hit.record.profile):
             return
-        repair, outcome = self.repairs.setdefault(edited.node, Repair()), outcome_of(hit)
+        outcome = outcome_of(hit)
         try:
+            self._cuts.require_whole(record_to_edit(hit), hit.suggested)
             mend = self._mender.mend(hit)
             outcome = replace(outcome, basis=mend.full_basis)
             if holds := [hold for hold in mend.holds if hold.kind not in self._lifted]:
@@ -97,7 +111,7 @@ def write_into(repair: Repair, hit: Hit, mend: Mend, outcome: Outcome) -> None:
     """Make a mend part of its record's repair, and log it. Raises CannotWriteError."""
     if mend.old is None:
         if (new := mend.suggestion) not in repair.added:
-            repair.added.append(new)
+            repair.added[new] = None
             repair.log.append(replace(outcome, action=Action.ADDED, after=new))
         return
     if hit.rule.edits_target and mend.old.place in repair.changed:

@@ -1,9 +1,12 @@
 """All that is to change in one record, and the log of it."""
 
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import StrEnum
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.marc.record import RawField
@@ -16,8 +19,7 @@ class Action(StrEnum):
     LEFT = "left"
 
 
-@dataclass(frozen=True, slots=True)
-class Outcome:
+class Outcome(Struct, frozen=True):
     """What came of one finding."""
 
     action: Action
@@ -43,7 +45,8 @@ class Repair:
     """All that is to change in one record."""
 
     changed: dict[int, RawField] = field(default_factory=dict)
-    added: list[RawField] = field(default_factory=list)
+    #: A set that keeps its order.
+    added: dict[RawField, None] = field(default_factory=dict)
     log: list[Outcome] = field(default_factory=list)
 
     def abandon(self, reason: Message) -> None:

@@ -1,11 +1,10 @@
 """Writing every record anew: in another serialisation, or out of a saved graph."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from graphbuilder.errors import OutputError
-from graphbuilder.graph.store import Store, StoredRecord
 from graphbuilder.loader.claims import declared_charset, declaring_unicode
 from graphbuilder.loader.dialects import classified
 from graphbuilder.marc.charsets.declarations import mark_of
@@ -19,6 +18,7 @@ from graphbuilder.marc.serialisations.iso2709 import Iso2709
 from graphbuilder.marc.serialisations.marcxml import MarcXml
 from graphbuilder.marc.tally import FileTally
 from graphbuilder.mender.drafts import Draft, Job, require_same
+from graphbuilder.mender.splicing import Placed
 from graphbuilder.vocabulary.headings import MARC21, UNIMARC
 from graphbuilder.vocabulary.messages import Message
 
@@ -32,22 +32,26 @@ _LEADERS = {
 
 
 class Original(NamedTuple):
-    """A record, its number in its file, and its repair if it has one."""
+    """A record, its number in its file, that file's form, and its repair if it has one."""
 
     number: int
     record: Record
+    form: Form
     job: Job | None
 
 
 def records_of_file(
-    file: FileTally, jobs: Mapping[int, Job], *, changed_only: bool
+    file: FileTally, jobs: Iterator[Placed], *, changed_only: bool
 ) -> Iterator[Original]:
-    """`jobs` are known by where their records start."""
-    source, number = file.source, 0
+    """The jobs come in the order of their records."""
+    source, form = file.source, Form(file.unicode_form)
+    number, waiting = 0, next(jobs, None)
     for chunk in source.chunks():
         for start, end in source.serialisation.spans(chunk.data, chunk.decoder()):
             number += 1
-            job = jobs.get(chunk.offset + start)
+            while waiting and waiting.start < chunk.offset + start:
+                waiting = next(jobs, None)
+            job = waiting.job if waiting and waiting.start == chunk.offset + start else None
             if changed_only and not job:
                 continue
             decoder = chunk.decoder()
@@ -59,23 +63,11 @@ def records_of_file(
                     Message("copy.unreadable", file=name, number=number, cause=cause)
                 ) from error
             if decoder.current in ISO_SETS:  # they have no form, and UNIMARC's users compose
-                record = _record_in_form(record, Form.NFC)
-            yield Original(number, record, job)
+                record = record_in_form(record, Form.NFC)
+            yield Original(number, record, form, job)
 
 
-def records_of_graph(
-    store: Store, source: int, form: Form, jobs: Mapping[int, Job]
-) -> Iterator[Original]:
-    """One file's records, which the graph holds in NFC, in that file's form again."""
-    for number, start, leader, tags, fields in store.stream(
-        "SELECT number, start, leader, tags, fields FROM marc JOIN records USING (node)"
-        f" WHERE source = {source} ORDER BY node"
-    ):
-        record = StoredRecord(leader, tags, fields).parsed()
-        yield Original(number, _record_in_form(record, form), jobs.get(start))
-
-
-def _record_in_form(record: Record, form: Form) -> Record:
+def record_in_form(record: Record, form: Form) -> Record:
     return replace(record, fields=[in_form(data, form) for data in record.fields])
 
 
@@ -88,21 +80,20 @@ def _with_leader(record: Record) -> Record:
 
 @dataclass(frozen=True)
 class NewFile:
-    """The copy of the file `name`, whose text is in `form`."""
+    """The copy of the file `name`."""
 
     name: str
-    form: Form
     serialisation: Serialisation
     charset: str = UTF8
-    #: Whether the serialisation is another than the file's own.
+    #: Whether its records were read in another serialisation or character set.
     is_conversion: bool = True
 
     def pieces(self, originals: Iterable[Original], *, changed_only: bool) -> Iterator[bytes]:
         wide, between = self._wide, b""
         yield mark_of(wide) + transcoded(self.serialisation.head_in(self.charset), wide)
-        for number, old, job in originals:
+        for number, old, form, job in originals:
             record = _with_leader(old) if self.is_conversion else old
-            data = self._mended(record, job) if job else None
+            data = self._mended(record, job, form) if job else None
             if data is None and not changed_only:
                 data = self._unmended(record, number)
             if data is not None:
@@ -117,14 +108,14 @@ class NewFile:
         counts_own_bytes = isinstance(self.serialisation, Iso2709) and charset.keeps_separators
         return self.charset if charset.is_wide and not counts_own_bytes else None
 
-    def _mended(self, record: Record, job: Job) -> bytes | None:
+    def _mended(self, record: Record, job: Job, form: Form) -> bytes | None:
         try:
-            draft = Draft(record, job, self.form)
+            draft = Draft(record, job, form)
             # An ASCII record's claim has not been put to the test, and now must be true.
             untested = isinstance(self.serialisation, Iso2709) and record.is_ascii
             data = self._written(draft.record, record, declare=self.is_conversion or untested)
         except RecordError as error:
-            job.repair.abandon(error.message)
+            job.abandon(error.message)
             return None
         draft.note_in_log()
         return data

@@ -1,7 +1,6 @@
 """Copying a file with its repairs made, and every other byte as it was."""
 
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from graphbuilder.loader.claims import declared_charset
@@ -23,14 +22,14 @@ class Placed(NamedTuple):
     job: Job
 
 
-def spliced(file: FileTally, jobs: Iterable[Placed], *, changed_only: bool) -> Iterator[bytes]:
-    """The new file."""
+def spliced(file: FileTally, jobs: Iterator[Placed], *, changed_only: bool) -> Iterator[bytes]:
+    """The new file. The jobs come in the order of their records."""
     yield file.source.bom
     pieces = _mended_records(file, jobs) if changed_only else _whole_file(file, jobs)
     yield from (transcoded(piece, file.source.wide) for piece in pieces)
 
 
-def _whole_file(file: FileTally, jobs: Iterable[Placed]) -> Iterator[bytes]:
+def _whole_file(file: FileTally, jobs: Iterator[Placed]) -> Iterator[bytes]:
     for chunk, mended in _chunks(file, jobs):
         position = 0
         for (start, end), new in mended.items():
@@ -39,7 +38,7 @@ def _whole_file(file: FileTally, jobs: Iterable[Placed]) -> Iterator[bytes]:
         yield chunk.data[position:]
 
 
-def _mended_records(file: FileTally, jobs: Iterable[Placed]) -> Iterator[bytes]:
+def _mended_records(file: FileTally, jobs: Iterator[Placed]) -> Iterator[bytes]:
     new_file = excerpt(file.source.serialisation, file.source.head(_found_charset(file)))
     yield new_file.start()
     for chunk, mended in _chunks(file, jobs):
@@ -49,21 +48,22 @@ def _mended_records(file: FileTally, jobs: Iterable[Placed]) -> Iterator[bytes]:
 
 
 def _chunks(
-    file: FileTally, jobs: Iterable[Placed]
+    file: FileTally, jobs: Iterator[Placed]
 ) -> Iterator[tuple[Chunk, dict[tuple[int, int], bytes]]]:
     """Each chunk, with the new bytes for some of its spans."""
-    waiting = deque(sorted(jobs, key=lambda placed: placed.start))
+    waiting = next(jobs, None)
     for chunk in file.source.chunks():
         mended = {}
-        while waiting and waiting[0].start < chunk.offset + len(chunk.data):
-            offset, length, job = waiting.popleft()
+        while waiting and waiting.start < chunk.offset + len(chunk.data):
+            offset, length, job = waiting
             start = offset - chunk.offset
             try:
                 new = _amended(file, chunk, chunk.data[start : start + length], job)
             except RecordError as error:
-                job.repair.abandon(error.message)
+                job.abandon(error.message)
             else:
                 mended[start, start + length] = new
+            waiting = next(jobs, None)
         yield chunk, mended
 
 

@@ -28,7 +28,7 @@ class Order:
     def copies(self, *, changed_only: bool = False, format: str | None = None) -> Path:
         (folder := self.folder / "copies").mkdir()
         decisions = self.desk.decisions
-        library.fix(
+        library.mend(
             self.work.graph, folder, decisions=decisions, changed_only=changed_only, format=format
         )
         return folder
@@ -48,7 +48,7 @@ def _records(order: Order, ending: str, *, changed_only: bool) -> Path:
 
 def _log(order: Order) -> Path:
     path = order.named("log.csv")
-    library.fix(order.work.graph, dry_run=True, decisions=order.desk.decisions, log=path)
+    library.mend(order.work.graph, dry_run=True, decisions=order.desk.decisions, log=path)
     return path
 
 

@@ -1,8 +1,9 @@
 """The log of `fix`."""
 
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, fields
+from itertools import islice
 from operator import attrgetter
 
 from graphbuilder.files import printed, wrapped
@@ -35,6 +36,10 @@ class Change:
     #: The kind of reason for which it waits for a cataloguer.
     hold: str = ""
 
+    def describe(self, width: int = 0) -> str:
+        """In a few lines, whose sentences are wrapped to any `width`."""
+        return "".join(f"{line}\n" for line in _lines(self, width))
+
 
 LOG_COLUMNS = [column.name for column in fields(Change)]
 log_cells = attrgetter(*LOG_COLUMNS)
@@ -57,30 +62,64 @@ def in_words(outcome: Outcome) -> Change:
     )
 
 
+@dataclass
+class ChangeSummary:
+    """The totals of a log."""
+
+    #: Fields, and the records that they are in.
+    added: int = 0
+    changed: int = 0
+    records: int = 0
+    #: Findings, those of them that wait for each kind of reason, and the first few.
+    left: int = 0
+    held: Counter[str] = field(default_factory=Counter)
+    first_left: list[Change] = field(default_factory=list)
+
+    def describe(self, width: int = 0) -> str:
+        """In sentences, which are wrapped to any `width`."""
+        totals = Message(
+            "fix.totals",
+            added=self.added,
+            changed=self.changed,
+            records=self.records,
+            left=self.left,
+        )
+        holds = (
+            f"  {Message(f'hold.summary.{kind}', count=self.held[kind])}"
+            for kind in HoldKind
+            if self.held[kind]
+        )
+        return "".join(f"{wrapped(line, width)}\n" for line in (str(totals), *holds))
+
+
+def counted(changes: Iterable[Change], summary: ChangeSummary) -> Iterator[Change]:
+    """Pass on changes that come record by record, and add each to the summary."""
+    last_mended = None
+    for change in changes:
+        if change.action == Action.LEFT:
+            summary.left += 1
+            if change.hold:
+                summary.held[change.hold] += 1
+            if summary.left <= _LEFT_ON_A_TERMINAL:
+                summary.first_left.append(change)
+        else:
+            summary.added += change.action == Action.ADDED
+            summary.changed += change.action == Action.CHANGED
+            summary.records += change.record != last_mended
+            last_mended = change.record
+        yield change
+
+
 def describe_changes(changes: list[Change], *, every: bool = False, width: int = 0) -> str:
     """What `fix` did, in words: all of it, or only the first few findings that it left.
 
     With a `width`, sentences are wrapped to it.
     """
-    left = [change for change in changes if change.action == Action.LEFT]
-    shown = changes if every else left[:_LEFT_ON_A_TERMINAL]
-    actions = Counter(change.action for change in changes)
-    totals = Message(
-        "fix.totals",
-        added=actions[Action.ADDED],
-        changed=actions[Action.CHANGED],
-        records=len({change.record for change in changes if change.action != Action.LEFT}),
-        left=len(left),
-    )
-    lines = [line for change in shown for line in _lines(change, width)]
-    lines.append(wrapped(str(totals), width))
-    held = Counter(change.hold for change in left)
-    lines += [
-        wrapped(f"  {Message(f'hold.summary.{kind}', count=held[kind])}", width)
-        for kind in HoldKind
-        if held[kind]
-    ]
-    return "".join(f"{line}\n" for line in lines)
+    summary = ChangeSummary()
+    deque(counted(sorted(changes, key=attrgetter("record")), summary), maxlen=0)
+    left = (change for change in changes if change.action == Action.LEFT)
+    shown = changes if every else islice(left, _LEFT_ON_A_TERMINAL)
+    return "".join(change.describe(width) for change in shown) + summary.describe(width)
 
 
 def _lines(change: Change, width: int) -> Iterable[str]:
