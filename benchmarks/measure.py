@@ -2,8 +2,10 @@
 
 import subprocess
 import sys
+import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,12 +30,48 @@ def measure(*arguments: str | Path) -> Run:
             break
         except subprocess.TimeoutExpired:
             with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_info().rss for member in family))
+                peak = max(peak, _memory(process))
     run = Run(time.perf_counter() - started, peak / 1e9, output)
     if process.returncode not in (0, 1) or "Traceback" in output:
         raise SystemExit(f"{' '.join(command)} failed:\n{output}")
     return run
+
+
+def _memory(process: psutil.Process) -> int:
+    family = [process, *process.children(recursive=True)]
+    return sum(member.memory_info().rss for member in family)
+
+
+@dataclass
+class Cost:
+    """Processor time, which other work on the machine hardly changes, and peak memory."""
+
+    seconds: float = 0.0
+    gigabytes: float = 0.0
+
+
+@contextmanager
+def costing() -> Iterator[Cost]:
+    """What a block costs this process and its workers, once it has ended."""
+    cost, process, ended = Cost(), psutil.Process(), threading.Event()
+
+    def watch() -> None:
+        while True:
+            with suppress(psutil.Error):
+                cost.gigabytes = max(cost.gigabytes, _memory(process) / 1e9)
+            if ended.wait(0.05):
+                break
+        cost.seconds -= time.thread_time()
+
+    watcher = threading.Thread(target=watch)
+    before = sum(process.cpu_times()[:4])
+    watcher.start()
+    try:
+        yield cost
+    finally:
+        ended.set()
+        watcher.join()
+        cost.seconds += sum(process.cpu_times()[:4]) - before
 
 
 def require(condition: bool, what: str) -> None:
