@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import os
 import sys
 from dataclasses import replace
 
@@ -40,7 +39,7 @@ def test_a_stream_gets_what_a_file_gets(faulty, tmp_path, format):
 def test_the_command_pipes_the_copy_and_tells_the_rest(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     piped = cli("fix", FAULTY, "-o", "-")
-    assert (piped.status, os.listdir()) == (0, [])
+    assert (piped.status, list(tmp_path.iterdir())) == (0, [])
     to_file = cli("fix", FAULTY, "-o", "out")
     assert piped.out == (tmp_path / "out").read_text("utf-8")
     assert "1 field added" in to_file.out and piped.err.endswith(to_file.out)
@@ -170,7 +169,7 @@ def test_the_copy_is_not_the_log(faulty, tmp_path, monkeypatch, log):
     (tmp_path / "here").symlink_to(tmp_path)
     with pytest.raises(graphbuilder.OutputError, match="both the copy and the log"):
         graphbuilder.fix(faulty, tmp_path / "out.csv", log=log)
-    assert os.listdir() == ["here"]
+    assert [path.name for path in tmp_path.iterdir()] == ["here"]
 
 
 def cut_off(text):

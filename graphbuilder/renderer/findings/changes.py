@@ -3,6 +3,7 @@
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from itertools import islice
 from operator import attrgetter
 
@@ -10,7 +11,7 @@ from graphbuilder.files import printed, wrapped
 from graphbuilder.marc.serialisations.notation import notation
 from graphbuilder.mender.holds import HoldKind
 from graphbuilder.mender.revisions import Action, Outcome
-from graphbuilder.vocabulary.messages import Message
+from graphbuilder.vocabulary.messages import SPOKEN, Language, Message
 
 _LEFT_ON_A_TERMINAL = 10
 
@@ -56,10 +57,16 @@ def in_words(outcome: Outcome) -> Change:
         reason=str(outcome.reason or ""),
         other=outcome.other,
         id=outcome.id,
-        basis=str(Message("report.parts", parts=outcome.basis)),
+        basis=_basis_in_words(outcome.basis, SPOKEN.get()),
         also=str(outcome.also or ""),
         hold=str(outcome.hold),
     )
+
+
+@lru_cache(maxsize=256)
+def _basis_in_words(basis: tuple[Message, ...], _: Language) -> str:
+    """A few bases serve most of a log's lines, so each is worded once in a language."""
+    return str(Message("report.parts", parts=basis))
 
 
 @dataclass
