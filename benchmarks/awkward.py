@@ -45,7 +45,7 @@ class Trial:
         with tempfile.TemporaryDirectory() as temporary:
             folder = Path(temporary)
             expected = Counter(write_shape(self.shape, self.size, folder / "input"))
-            with costing() as loading:
+            with costing(has_workers=True) as loading:
                 graph = graphbuilder.load(folder / "input", memory_limit=self.memory_limit)
             results: dict[str, Cost | str] = {"load": loading}
             with graph:

@@ -51,15 +51,16 @@ class Cost:
 
 
 @contextmanager
-def costing() -> Iterator[Cost]:
-    """What a block costs this process and its workers, once it has ended."""
+def costing(*, has_workers: bool = False) -> Iterator[Cost]:
+    """What a block costs this process once it has ended. Looking for workers is itself slow."""
     cost, process, ended = Cost(), psutil.Process(), threading.Event()
 
     def watch() -> None:
         while True:
             with suppress(psutil.Error):
-                cost.gigabytes = max(cost.gigabytes, _memory(process) / 1e9)
-            if ended.wait(0.05):
+                held = _memory(process) if has_workers else process.memory_info().rss
+                cost.gigabytes = max(cost.gigabytes, held / 1e9)
+            if ended.wait(0.2 if has_workers else 0.05):
                 break
         cost.seconds -= time.thread_time()
 
