@@ -72,7 +72,7 @@ def costing(*, has_workers: bool = False) -> Iterator[Cost]:
     finally:
         ended.set()
         watcher.join()
-        cost.seconds += sum(process.cpu_times()[:4]) - before
+        cost.seconds = max(0, cost.seconds + sum(process.cpu_times()[:4]) - before)
 
 
 def require(condition: bool, what: str) -> None:
