@@ -17,13 +17,17 @@ class Run:
     seconds: float
     gigabytes: float
     output: str
+    #: The processor time of all its processes.
+    processor_seconds: float
 
 
-def measure(*arguments: str | Path) -> Run:
+def measure(*arguments: str | Path, folder: Path | None = None) -> Run:
     """Run a Python module; any exit status but 0 and 1 (findings) is a failure."""
     command = [sys.executable, "-m", *map(str, arguments)]
-    started, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    started, peak, used = time.perf_counter(), 0, _used_by_children()
+    process = psutil.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, cwd=folder
+    )
     while True:
         try:
             output, _ = process.communicate(timeout=0.2)
@@ -31,10 +35,15 @@ def measure(*arguments: str | Path) -> Run:
         except subprocess.TimeoutExpired:
             with suppress(psutil.Error):
                 peak = max(peak, _memory(process))
-    run = Run(time.perf_counter() - started, peak / 1e9, output)
+    run = Run(time.perf_counter() - started, peak / 1e9, output, _used_by_children() - used)
     if process.returncode not in (0, 1) or "Traceback" in output:
         raise SystemExit(f"{' '.join(command)} failed:\n{output}")
     return run
+
+
+def _used_by_children() -> float:
+    times = psutil.Process().cpu_times()
+    return times.children_user + times.children_system
 
 
 def _memory(process: psutil.Process) -> int:

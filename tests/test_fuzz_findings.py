@@ -19,7 +19,6 @@ from graphbuilder.vocabulary.tables import HERE
 NAME = "Association for the Preservation of the Canals and Waterways of Otago"
 UNANSWERED = f"001 b\n210 02$aBank\n\n001 a\n210 02$a{NAME}\n510 02$3b$aBank\n"
 DELETED = b'<header status="deleted"><identifier>oai:x:%s</identifier></header>'
-not_yet = pytest.mark.xfail(strict=True, reason="not mended yet")
 
 
 def records_in(data, name):
@@ -65,7 +64,6 @@ def test_a_mend_does_not_fill_out_a_record_that_is_cut_short():
         writer.fitted(chunk, 40, len(chunk), new)
 
 
-@not_yet
 def test_fix_keeps_a_caption_out_of_its_new_link(file, tmp_path):
     graphbuilder.fix(file(UNANSWERED.replace("\n\n", "\nSecond example\n")), tmp_path / "out")
     assert [link.text for link in graphbuilder.load(tmp_path / "out")["b"].links] == [NAME]
@@ -150,14 +148,12 @@ def test_a_workbook_with_a_duration_out_of_range_is_refused(days):
         decisions_in(stream.getvalue(), "decided")
 
 
-@not_yet
 @pytest.mark.parametrize("line", ["5٠٠ #1$aBell", "500 1٣$aBell"])
 def test_a_typed_tag_and_its_indicators_are_ascii(line):
     with pytest.raises(InvalidFieldError, match="must start with a tag"):
         read_field(line)
 
 
-@not_yet
 def test_a_baseline_that_is_nested_too_deeply_is_refused(faulty, file):
     with pytest.raises(graphbuilder.ConfigurationError, match=r"known\.jsonl"):
         list(graphbuilder.check(faulty, baseline=file("[" * 100_000, "known.jsonl")))
@@ -181,21 +177,18 @@ PROFILES = {
 }
 
 
-@not_yet
 @pytest.mark.parametrize("name", PROFILES)
 def test_a_profile_that_could_not_work_is_refused(load, file, name):
     with pytest.raises(graphbuilder.ConfigurationError, match=r"house\.toml"):
         load(UNANSWERED, profile=file(PROFILES[name], "house.toml"))
 
 
-@not_yet
 def test_a_group_that_took_no_part_is_empty(load, file):
     profile = file(identifiers("(x)?([0-9])", "{0}{1}", "https://example.org/{0}{1}"), "house.toml")
     graph = load("001 a\n200 #1$aA\n500 #1$37$aB", profile=profile)
     assert rows(graph, "SELECT uri FROM links") == [("https://example.org/7",)]
 
 
-@not_yet
 def test_a_sentence_with_a_value_inside_a_value_is_refused(file):
     required = (HERE / "wording/en.toml").read_text("utf-8").partition("\n[")[0]
     own = file(required + '\n[messages]\n"damage.notice.more-lines" = "{more:a|{b}}"', "own.toml")

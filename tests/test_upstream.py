@@ -191,7 +191,6 @@ def test_a_copy_takes_its_originals_place_under_another_number(load, file):
         '"Voies d\'eau" is a copy of FRBNF119330001,'
         ' whose heading upstream is now "Voies navigables".'
     )
-    # Koha's $9 is for its own numbers.
     assert findings["link-to-replaced"].suggestion == "550 ##$311934000$aTransports"
 
 
@@ -262,3 +261,34 @@ def test_an_upstream_file_is_not_written_over(cli, file):
     national = file(NATIONAL, "national.txt")
     result = cli("check", file(LOCAL), "--upstream", national, "-o", national)
     assert (result.status, "Inland waterways" in national.read_text()) == (2, True)
+
+
+def test_another_agencys_number_is_not_written_as_a_local_one(load, file):
+    linked = KOHA.replace("$311933000$5g$aVoies navigables", "$97$5g$aVoies d'eau")
+    graph = load(linked, upstream=file(BNF))
+    (finding,) = graphbuilder.check(graph, select="link-to-replaced")
+    assert finding.suggestion == "550 ##$311934000$aTransports"
+
+
+def test_a_copy_is_shown_beside_its_original(load, file, tmp_path):
+    graph = load("001 barges\n250 ##$aNarrow boats\n", upstream=file(NATIONAL))
+    page = output(graphbuilder.report, graph, format="html")
+    assert '["barges", ["001 barges", "250 ##$aNarrow boats"]]' in page
+    assert '["upstream barges", ["001 barges", "250 ##$aBarges"]]' in page
+    review = graphbuilder.Review(graph, tmp_path / "decisions.jsonl")
+    (finding,) = graphbuilder.check(graph)
+    sides = review.case(finding.id).sides
+    assert [(side.heading, side.is_upstream) for side in sides] == [
+        ("Narrow boats", False),
+        ("Barges", True),
+    ]
+
+
+def test_an_identifier_typed_for_an_unlinked_heading_is_written(load, tmp_path):
+    graph = load("001 a\n250 ##$aA\n550 ##$3far$aFar\n550 ##$aLocks\n", partial=True)
+    (finding,) = graphbuilder.check(graph)
+    decisions = tmp_path / "decisions.jsonl"
+    review = graphbuilder.Review(graph, decisions)
+    review.decide(finding.id, "accept", suggestion="550 ##$3locks$aLocks")
+    (change,) = graphbuilder.fix(graph, tmp_path / "copy.txt", decisions=decisions)
+    assert (change.rule, change.after) == ("unlinked-heading", "550 ##$3locks$aLocks")

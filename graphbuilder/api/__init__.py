@@ -11,7 +11,7 @@ from graphbuilder.api.choices import (
 )
 from graphbuilder.api.comparing import diff, report_diff
 from graphbuilder.api.displays import references, show
-from graphbuilder.api.fixing import default_log, fix
+from graphbuilder.api.fixing import default_log, fix, mend
 from graphbuilder.api.graph import Graph
 from graphbuilder.api.nodes import Node
 from graphbuilder.api.review import Review
@@ -53,6 +53,7 @@ __all__ = [
     "fix",
     "learn",
     "load",
+    "mend",
     "output_format",
     "output_formats",
     "page_templates",

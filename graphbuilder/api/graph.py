@@ -54,6 +54,11 @@ class Graph:
         return not self._loaded.files
 
     @property
+    def is_updated(self) -> bool:
+        """Whether it is a saved graph with updates."""
+        return self._loaded.is_updated
+
+    @property
     def undefined_codes(self) -> int:
         """How many codes went unread because nothing defines them."""
         counting = "SELECT count(*) FROM faults WHERE rule = ? AND NOT was_read"

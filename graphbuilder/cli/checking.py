@@ -121,7 +121,7 @@ def fix(
         print_result(change.describe(width))
 
     with loaded(reading) as graph:
-        if graph.is_saved:
+        if graph.is_saved or graph.is_updated:
             tell(Message("command.written-anew"))
         with (
             destination(output) as target,

@@ -45,7 +45,9 @@ def plan_accepted(plan: Plan, store: Store, decisions: Decisions, ignored: set[s
         else store
     )
     acceptor, cuts = Acceptor(whole, Mender(whole)), Cuts(whole)
-    for node, hits in by_record_to_edit(Check(whole, named if named <= set(RULES) else ())):
+    # A decision holds whether or not its findings were made with --partial.
+    check = Check(whole, named if named <= set(RULES) else (), as_extract_too=True)
+    for node, hits in by_record_to_edit(check):
         repair = Repair()
         for hit in hits:
             if (decision := waiting.pop(hit.id, None)) and hit.rule_name not in ignored:

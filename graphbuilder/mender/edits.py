@@ -24,7 +24,7 @@ from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Profile
 
 #: Whatever the layout, a typed field shows its tag, two indicators and a delimiter.
-_START = re.compile(r"=?(?!00)\d{3} +[\d#\\_| ]{2} *[$‡ǂ|]")
+_START = re.compile(r"=?(?!00)\d{3} +[\d#\\_| ]{2} *[$‡ǂ|]", re.ASCII)
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f\ufffd\ud800-\udfff]")
 _GRAVE_FAULTS = (FaultKind.INVALID_CODE, FaultKind.MISPLACED_SUBFIELD)
 

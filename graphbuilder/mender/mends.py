@@ -86,6 +86,12 @@ class House:
         form = self.profile.link_form.over(as_form(self.form_evidence))
         return _WRITERS[self.profile.dialect](self.profile, form)
 
+    def writer_citing(self, other: "House") -> TracingWriter:
+        """The writer of links to another house's records."""
+        if other.profile.name not in self._store.settings.foreign:
+            return self.writer
+        return _WRITERS[self.profile.dialect](self.profile, self.writer.form, other.writer)
+
     @cached_property
     def answerer(self) -> Answerer:
         return Answerer(self.practice, self.writer)
@@ -123,13 +129,16 @@ class Mender:
             raise CannotWriteError(Message("mend.bibliographic"))
         if hit.would_duplicate:
             raise CannotWriteError(Message("mend.would-duplicate", id=hit.suggested.id))
-        house = self._houses[edited.profile]
-        if self._houses[hit.suggested.profile].profile.dialect != house.profile.dialect:
+        house, cited = self._houses[edited.profile], self._houses[hit.suggested.profile]
+        if cited.profile.dialect != house.profile.dialect:
             raise CannotWriteError(Message("mend.other-dialect"))
         if hit.suggested_heading is None:
             raise CannotWriteError(Message("mend.no-heading", id=hit.suggested.id))
         named = _Named(
-            house.writer, hit.suggested_marc.parsed(), hit.suggested_heading, edited.kind
+            house.writer_citing(cited),
+            hit.suggested_marc.parsed(),
+            hit.suggested_heading,
+            edited.kind,
         )
         if not remedy.edits_target:
             mend = Mend(link.slot, named.correction(remedy), [hit.rule.message("basis")])

@@ -58,7 +58,7 @@ def _chunks(
             offset, length, job = waiting
             start = offset - chunk.offset
             try:
-                new = _amended(file, chunk, chunk.data[start : start + length], job)
+                new = _amended(file, chunk, start, start + length, job)
             except RecordError as error:
                 job.abandon(error.message)
             else:
@@ -67,13 +67,15 @@ def _chunks(
         yield chunk, mended
 
 
-def _amended(file: FileTally, chunk: Chunk, raw: bytes, job: Job) -> bytes:
+def _amended(file: FileTally, chunk: Chunk, start: int, end: int, job: Job) -> bytes:
+    raw = chunk.data[start:end]
     source, serialisation = file.source, file.source.serialisation
     record = serialisation.parse(raw, chunk.decoder())
     decoder = source.decoder_for_amending(raw, _found_charset(file), declared_charset([record]))
     draft = Draft(record, job, Form(file.unicode_form))
     new = serialisation.amend(raw, draft.revision, decoder)
     draft.verify(serialisation.parse(new, Decoder(decoder.current)), serialisation)
+    new = serialisation.fitted(chunk.data, start, end, new)
     draft.note_in_log()
     return new
 

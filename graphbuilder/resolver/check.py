@@ -5,16 +5,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from graphbuilder.graph.database import Scope
 from graphbuilder.graph.sql import literal, read_sql
 from graphbuilder.graph.store import Store
 from graphbuilder.resolver.doubts import DOUBTS
 from graphbuilder.resolver.hits import Hit
 from graphbuilder.resolver.rules import RULES, named_rules
-from graphbuilder.resolver.rules.rule import Rule
+from graphbuilder.resolver.rules.rule import Rule, Setting
 from graphbuilder.resolver.views import LIVE_LINKS, OWNERSHIP
 from graphbuilder.vocabulary.profiles import Severity
 
 _DESCRIBED = read_sql(__file__, "described_hits")
+_BATCHED = read_sql(__file__, "batched_hits")
+#: The database's memory that describing a hit takes, in joins that cannot all go to disk.
+_BYTES_PER_HIT = 4000
 _ORDER = "r.id, h.source, h.number, h.link, h.field, h.target, h.details"
 #: The memory for each record and link with which two rules can run at once.
 _BYTES_PER_ROW = 450
@@ -42,17 +46,22 @@ EVERY_HIT = HitFilter()
 
 class Check:
     def __init__(
-        self, store: Store, select: Iterable[str] = (), ignore: Iterable[str] = ()
+        self,
+        store: Store,
+        select: Iterable[str] = (),
+        ignore: Iterable[str] = (),
+        *,
+        as_extract_too: bool = False,
     ) -> None:
+        """With `as_extract_too`, the rules for an extract run on any file."""
         self.store = store = store.whole
         self._profiles = store.settings.profiles
         self._asked_for, ignored = named_rules(select), named_rules(ignore)
         chosen = [
             rule
             for name, rule in RULES.items()
-            if name in (self._asked_for or RULES)
-            and name not in ignored
-            and rule.applies(store.settings)
+            if name in (self._asked_for or RULES) and name not in ignored
+            if rule.applies(store.settings) or (as_extract_too and rule.setting is Setting.EXTRACT)
             if any(self.severity(rule, profile) != Severity.OFF for profile in self._profiles)
         ]
         steps = DOUBTS, *(rule.step for rule in chosen)
@@ -160,5 +169,16 @@ class Check:
                 by_record_to_edit=as_worklist,
                 editing_target=[name for name, rule in RULES.items() if rule.edits_target],
             )
-            for (text,) in scope.stream(f"CREATE TEMP TABLE chosen AS {chosen};{_DESCRIBED}"):
-                yield Hit.from_json(text)
+            size = self.store.database.memory // _BYTES_PER_HIT
+            if self.count(wanted) <= size:
+                yield from _described(scope, chosen)
+                return
+            with scope.given(batch_size=size).scratch() as work:
+                work.run(f"CREATE TEMP VIEW chosen AS {chosen};{_BATCHED}")
+                for batch in work.column("SELECT DISTINCT batch FROM batched ORDER BY batch"):
+                    yield from _described(work, f"FROM batched WHERE batch = {batch}")
+
+
+def _described(scope: Scope, chosen: str) -> Iterator[Hit]:
+    for (text,) in scope.stream(f"CREATE TEMP TABLE chosen AS {chosen};{_DESCRIBED}"):
+        yield Hit.from_json(text)

@@ -27,14 +27,18 @@ class Order:
 
     def copies(self, *, changed_only: bool = False, format: str | None = None) -> Path:
         (folder := self.folder / "copies").mkdir()
-        decisions = self.desk.decisions
-        library.mend(
-            self.work.graph, folder, decisions=decisions, changed_only=changed_only, format=format
-        )
+        graph, decisions = self.work.graph, self.desk.decisions
+        changed_only = changed_only or graph.is_updated
+        library.mend(graph, folder, decisions=decisions, changed_only=changed_only, format=format)
         return folder
 
     def mended(self) -> Graph:
-        return library.load(self.copies(), **self.work.reading)
+        if not self.work.graph.is_updated:
+            return library.load(self.copies(), **self.work.reading)
+        # Its copies have only the changed records, which are one more update.
+        self.work.graph.save(saved := self.folder / "graph.duckdb")
+        reading = self.work.reading | {"encoding": None}
+        return library.load([saved, self.copies(format="xml")], **reading)
 
 
 def _records(order: Order, ending: str, *, changed_only: bool) -> Path:

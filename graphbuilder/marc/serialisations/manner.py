@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from graphbuilder.marc.record import (
     UnreadableError,
@@ -22,6 +23,8 @@ _CONTROL = re.compile(r"\s*00[1-9]([:.]?\s+)")
 _TWO_MARKS = re.compile(r"(\s*)\S(\s*)\S(\s*)")
 #: MARC::Record, whose delimiter is the underscore, gives each subfield a line.
 _STACKED = "\n" + " " * 7
+#: So many of a record's fields are enough to try a new line among.
+_MOST_NEIGHBOURS = 200
 
 
 @dataclass(frozen=True)
@@ -73,20 +76,41 @@ def with_marked_blanks(code: str, value: str) -> str:
 
 def line_like(tag: str, data: str, record: str, file: str) -> str:
     """A field in the manner of a record, or of its file where the record shows none."""
-    written = _fields(record)
-    lines = list(map(with_plain_spaces, written))
-    plain = PLAIN.line(tag, data)
-    if not Layout(lines).fields:
+    plain, model = PLAIN.line(tag, data), _model(record, file)
+    if model is None:
         return plain
     meant = Layout([plain]).read(plain)
-    for manner in _ever_plainer(_manner(lines, list(map(with_plain_spaces, _fields(file))))):
+    for manner in _ever_plainer(model.manner):
         line = manner.line(tag, data)
         try:
-            if Layout([*lines, line]).read(line) == meant:
-                return _spaced_like(line, written)
+            if Layout([*model.neighbours, line]).read(line) == meant:
+                return _with_no_break_spaces(line) if model.has_no_break_spaces else line
         except UnreadableError:
             continue
     raise UnwritableError(Message("unwritable.reads-back-wrong"))
+
+
+@dataclass(frozen=True)
+class _Model:
+    """What a record shows of how to write a field into it."""
+
+    manner: Manner
+    neighbours: list[str]
+    has_no_break_spaces: bool
+
+
+@lru_cache(maxsize=1)
+def _model(record: str, file: str) -> _Model | None:
+    """Worked out once, since a record may get thousands of fields."""
+    written = _fields(record)
+    lines = list(map(with_plain_spaces, written))
+    if not Layout(lines).fields:
+        return None
+    return _Model(
+        _manner(lines, list(map(with_plain_spaces, _fields(file)))),
+        lines[:_MOST_NEIGHBOURS],
+        any(field.lstrip()[3:4] == "\xa0" for field in written),
+    )
 
 
 def _ever_plainer(manner: Manner) -> Iterator[Manner]:
@@ -107,10 +131,8 @@ def _fields(text: str) -> list[str]:
     return fields
 
 
-def _spaced_like(line: str, fields: list[str]) -> str:
-    """With no-break spaces after the tag, if the record has them."""
-    if not any(field.lstrip()[3:4] == "\xa0" for field in fields):
-        return line
+def _with_no_break_spaces(line: str) -> str:
+    """In place of those after the tag."""
     return re.sub(r"(?<=\d{3}) +", lambda gap: "\xa0" * len(gap[0]), line[:7], count=1) + line[7:]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from graphbuilder.marc.record import SUBFIELD, UnreadableError, is_control
 from graphbuilder.marc.serialisations.base import Decoding
@@ -58,14 +59,20 @@ class Mrk(LineFormat):
 
     def _wants_mnemonics(self, record: str) -> bool:
         """The record's own habit counts first, then its file's, and then what its leader says."""
-        if uses_mnemonics(record):
+        has_mnemonics, declared = _habit(record)
+        if has_mnemonics:
             return True
         if not record.isascii():
             return False
-        declared = _DECLARES_MARC8.search(record) is not None
         if self._file_is_ascii:
             return self._file_has_mnemonics or declared
         return self._file_has_mnemonics and declared
+
+
+@lru_cache(maxsize=1)
+def _habit(record: str) -> tuple[bool, bool]:
+    """Whether it has mnemonics and declares MARC-8; once, as it may get thousands of fields."""
+    return uses_mnemonics(record), _DECLARES_MARC8.search(record) is not None
 
 
 def _field(line: str) -> tuple[str, str]:

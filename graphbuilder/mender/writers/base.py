@@ -39,8 +39,11 @@ class TracingWriter(ABC):
     #: The spellings of an identifier to try when the file shows none.
     usual_spellings: tuple[str, ...]
 
-    def __init__(self, profile: Profile, form: LinkForm) -> None:
-        self.profile, self.form = profile, form
+    def __init__(
+        self, profile: Profile, form: LinkForm, cited: "TracingWriter | None" = None
+    ) -> None:
+        """With `cited`, its links lead to another agency's records, which that one writes for."""
+        self.profile, self.form, self._cited = profile, form, cited
         self.loader = loader_for(profile)
         self.identifier_codes = self.identifier_code + profile.local_link
         order = form.order or ""
@@ -106,6 +109,8 @@ class TracingWriter(ABC):
         if not (is_usual or (insist and self.profile.link_identifiers)):
             return []
         spellings, pairs = self._spellings(record), []
+        if self._cited:  # bare, or after this library's code, its 001 would pass for a local number
+            spellings.pop("001", None)
         for form in wanted or []:
             code, name = form[1], form[3:]
             if name.startswith("+") and "001" in spellings:
@@ -114,6 +119,10 @@ class TracingWriter(ABC):
                 pairs.append((code, spellings[name]))
         if pairs:
             return pairs
+        if self._cited:
+            theirs = self._cited.identifiers_of(record, insist=True)
+            if theirs := [pair for pair in theirs if pair[0] == self.identifier_code]:
+                return theirs
         if self.profile.local_link and "001" in spellings:
             return [(self.profile.local_link, spellings["001"])]
         usual = [spellings[name] for name in self.usual_spellings if name in spellings]

@@ -20,8 +20,10 @@ class UnimarcWriter(TracingWriter):
     copiable = "789"
     usual_spellings = ("number", "001")
 
-    def __init__(self, profile: Profile, form: LinkForm) -> None:
-        super().__init__(profile, form)
+    def __init__(
+        self, profile: Profile, form: LinkForm, cited: TracingWriter | None = None
+    ) -> None:
+        super().__init__(profile, form, cited)
         self._code_of = {name: code for code, name in profile.relation_by_code.items()}
 
     def can_code(self, name: str) -> bool:

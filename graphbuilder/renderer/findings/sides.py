@@ -43,6 +43,7 @@ class Side:
     lines: list[Line]
     #: How many more fields it has.
     omitted: int
+    is_upstream: bool = False
 
 
 def sides(store: Store, hit: Hit, mend: Mend | None) -> list[Side]:
@@ -53,13 +54,13 @@ def sides(store: Store, hit: Hit, mend: Mend | None) -> list[Side]:
     for record, place in [(hit.record, concerned), *others]:
         if record and record.node not in found:
             is_edited = record == record_to_edit(hit)
-            marc = store.record(record.node)
+            marc = store.whole.record(record.node)
             lines = _lines(marc, record, place, mend if is_edited else None)
             if hit.link is None and hit.target:  # it takes whole records to judge duplicates
                 lines = [replace(line, is_main=True) for line in lines]
             omitted = len(marc.tags) - sum(line.mark != Mark.NEW for line in lines)
             found[record.node] = Side(
-                record.id, record.heading, record.uri, is_edited, lines, omitted
+                record.id, record.heading, record.uri, is_edited, lines, omitted, record.is_upstream
             )
     return list(found.values())
 

@@ -55,4 +55,6 @@ ORDER BY
     coalesce(l.field, h.field), h.link, t.id, h.details, occurrence;
 
 -- As JSON, which becomes objects several times as quickly as nested rows do.
-SELECT to_json(described) FROM described;
+-- In a table, which unlike a running query leaves its memory to the queries that a reader starts.
+CREATE TEMP TABLE hits_as_json AS SELECT to_json(described) FROM described;
+FROM hits_as_json;
