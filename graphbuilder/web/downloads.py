@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import graphbuilder as library
 from graphbuilder import Graph
@@ -37,7 +37,7 @@ class Order:
             return library.load(self.copies(), **self.work.reading)
         # Its copies have only the changed records, which are one more update.
         self.work.graph.save(saved := self.folder / "graph.duckdb")
-        reading = self.work.reading | {"encoding": None}
+        reading: dict[str, Any] = self.work.reading | {"encoding": None}
         return library.load([saved, self.copies(format="xml")], **reading)
 
 

@@ -25,7 +25,9 @@ def write_page(findings: Findings, stream: IO[bytes], screen: Screen) -> None:
         notices=store.settings.notices,
         summary=findings.summary(),
         rates=rates_in_words(store),
-        findings=[(finding, _classes(hit), _key(hit.target)) for hit, finding in shown],
+        findings=[
+            (finding, _classes(hit), hit.target and _key(hit.target)) for hit, finding in shown
+        ],
         records=_records_as_lines(store, shown),
         most=FINDINGS_ON_A_PAGE,
     )
@@ -39,14 +41,12 @@ def _classes(hit: Hit) -> list[str]:
     return [f"{name}:{hit.record.tag}>{hit.link.tag}" for name in hit.codes_at_fault]
 
 
-def _key(record: HitRecord | None) -> str | None:
+def _key(record: HitRecord) -> str:
     """A copy and its original may have one identifier."""
-    return record and (f"upstream {record.id}" if record.is_upstream else record.id)
+    return f"upstream {record.id}" if record.is_upstream else record.id
 
 
-def _records_as_lines(
-    store: Store, shown: list[tuple[Hit, Finding]]
-) -> dict[str | None, list[str]]:
+def _records_as_lines(store: Store, shown: list[tuple[Hit, Finding]]) -> dict[str, list[str]]:
     """The records that findings name. A long one keeps its start, and the fields at fault."""
     at_fault = {finding.field for _, finding in shown}
     named = {each.node: each for hit, _ in shown for each in (hit.record, hit.target) if each}
