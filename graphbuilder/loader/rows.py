@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import msgspec
@@ -267,16 +266,20 @@ def _require_columns(table: schema.Table, filled: set[str]) -> None:
         raise GraphbuilderError(Message("run.column-not-declared", table=table.name, columns=spare))
 
 
-def _columns(row_type: Any, rows: Sequence[object]) -> Iterator[tuple[str, _Cells]]:
+def _columns(row_type: Any, rows: Sequence[Any]) -> Iterator[tuple[str, _Cells]]:
     """Rows as named columns. A cell that is itself a row gives a column for each of its own."""
     import pyarrow as pa
 
-    for name, kind in row_type.__annotations__.items():
-        cells = list(map(attrgetter(name), rows))
+    kinds = row_type.__annotations__
+    # One pass over the rows is far quicker than one for each column.
+    tuples = rows if row_type in _SHARED else map(msgspec.structs.astuple, rows)
+    columns = zip(*tuples, strict=True) if rows else [()] * len(kinds)
+    for (name, kind), cells in zip(kinds.items(), columns, strict=True):
         if kind in _SHARED and len(cells) >= _WORTH_SHARING:
-            distinct = dict(zip(map(id, cells), cells, strict=True))
+            addresses = list(map(id, cells))
+            distinct = dict(zip(addresses, cells, strict=True))
             numbers = {address: number for number, address in enumerate(distinct)}
-            picks = pa.array(list(map(numbers.__getitem__, map(id, cells))), pa.int32())
+            picks = pa.array(list(map(numbers.__getitem__, addresses)), pa.int32())
             for part, (values, _) in _columns(kind, list(distinct.values())):
                 yield part, _Cells(values, picks)
         elif kind in (*_SHARED, HeadingRow, Location, FirstHeading):
