@@ -125,7 +125,11 @@ class Benchmark:
         updates, extract = self.folder / "updates.mrc", self.folder / "extract.mrc"
         changes = write_updates(self.million, updates)
         what = f"`check`, a saved graph of {self.million:,} with {CHANGED:.0%} of updates"
-        ratio(what, self.finding(key, graph, updates), whole, "`check` from the records")
+        ratio(
+            what,
+            *middle((self.finding(key, graph, updates), whole) for _ in range(3)),
+            "`check` from the records",
+        )
 
         own = write_extract(self.million, extract)
         its = {
@@ -134,7 +138,8 @@ class Benchmark:
             if record in own and (target in own or not rule.endswith("reciprocal"))
         }
         what = f"`check`, {len(own):,} records with that graph upstream"
-        ratio(what, self.finding(its, extract, "--upstream", graph), whole, "the same")
+        runs = (self.finding(its, extract, "--upstream", graph) for _ in range(3))
+        ratio(what, *middle((run, whole) for run in runs), "the same")
 
         later, report = self.folder / "later.duckdb", self.folder / "changes.jsonl"
         measure("benchmarks.updates", graph, updates, later)

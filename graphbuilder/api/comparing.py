@@ -109,7 +109,7 @@ def _as_source(side: Source | Graph, options: Options, stack: ExitStack) -> Sour
     if not isinstance(side, Graph):
         return side
     store = opened(side).store
-    parent = options.temp_dir or store.database.folder.parent
+    parent = options.temp_dir or store.database.temp_dir
     folder = stack.enter_context(TemporaryDirectory(prefix="graphbuilder-", dir=os.fspath(parent)))
     copy = Path(folder) / "graph.duckdb"
     save(store, copy)

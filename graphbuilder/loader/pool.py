@@ -13,7 +13,7 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain
 from queue import SimpleQueue
 
 from graphbuilder.errors import GraphbuilderError
@@ -23,15 +23,19 @@ from graphbuilder.vocabulary.messages import Message
 _START = "import sys; sys.path[:] = sys.argv[1:]; from graphbuilder.loader.pool import work; work()"
 #: Windows has no sessions, and ignores `start_new_session`.
 _OWN_GROUP_ON_WINDOWS: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
-#: Starting workers takes about as long as loading this many chunks.
-_WORTH_WORKERS = 3
+#: Starting workers takes about as long as loading this many bytes.
+_WORTH_WORKERS = 1 << 23
 
 
 def load_chunks(tasks: Iterable[Task], jobs: int) -> Generator[Batch, None, None]:
     """The batch for each task, in order, with only a few chunks in memory at a time."""
     rest = iter(tasks)
-    first = list(islice(rest, _WORTH_WORKERS))
-    if jobs == 1 or (len(first) < _WORTH_WORKERS and sum(task.size for task in first) < 1 << 23):
+    first: list[Task] = []
+    size = 0
+    while size < _WORTH_WORKERS and (task := next(rest, None)):
+        first.append(task)
+        size += task.size
+    if jobs == 1 or size < _WORTH_WORKERS:
         yield from (task.load() for task in chain(first, rest))
         return
     idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()

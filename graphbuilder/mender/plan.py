@@ -66,7 +66,7 @@ class Plan:
             file.write(data)
             file.flush()
         except OSError as error:
-            folder = self._store.database.folder.parent
+            folder = self._store.database.temp_dir
             raise OutputError(
                 Message("output.temporary-files", folder=folder, cause=error.strerror)
             ) from error

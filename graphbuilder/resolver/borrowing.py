@@ -10,7 +10,7 @@ from graphbuilder.graph.sql import literal, read_sql
 from graphbuilder.graph.store import Store
 
 #: Practice is counted from a sample of an upstream graph with more records and links than this.
-SAMPLE_SIZE = 40_000
+SAMPLE_SIZE = 20_000
 #: How far up a hierarchy is followed, to find cycles and shortcuts that pass through it.
 _LEVELS = 100
 _NOT_BORROWED = ("sources", "superseded", "skipped", "self_mentions")
@@ -52,14 +52,8 @@ def _choose(work: Scope, graph: Store) -> None:
         upward=[relation.name for relation in relations if relation.above],
         downward=[relation.name for relation in relations if relation.below],
         one_in=one_in(graph),
+        most_levels=_LEVELS,
     ).run(read_sql(__file__, "wanted"))
-    for _ in range(_LEVELS):
-        if not work.value(
-            """INSERT INTO wanted SELECT DISTINCT upper FROM steps_up
-            WHERE lower IN (FROM wanted) AND upper NOT IN (FROM wanted)"""
-        ):
-            break
-    work.run("INSERT INTO wanted FROM sampled")
 
 
 def _add_rivals(scope: Scope, works: Mapping[Store, Scope]) -> None:

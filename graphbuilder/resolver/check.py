@@ -12,7 +12,7 @@ from graphbuilder.resolver.doubts import DOUBTS
 from graphbuilder.resolver.hits import Hit
 from graphbuilder.resolver.rules import RULES, named_rules
 from graphbuilder.resolver.rules.rule import Rule, Setting
-from graphbuilder.resolver.views import LIVE_LINKS, OWNERSHIP
+from graphbuilder.resolver.views import ODD_LINKS, OWNERSHIP
 from graphbuilder.vocabulary.profiles import Severity
 
 _DESCRIBED = read_sql(__file__, "described_hits")
@@ -81,9 +81,9 @@ class Check:
         """Links into subject systems that the graph does not hold, which are only counted too."""
         if not self._looks_outside:
             return 0
-        counting = """SELECT count(*) FROM live_links
+        counting = """SELECT count(*) FROM odd_links
             WHERE elsewhere AND role = 'tracing' AND NOT is_upstream(node)"""
-        return int(self.store.steps.using(LIVE_LINKS, OWNERSHIP).value(counting))
+        return int(self.store.steps.using(ODD_LINKS, OWNERSHIP).value(counting))
 
     @property
     def upstream_answers(self) -> int:

@@ -21,6 +21,7 @@ from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.profiles import Profile
 
 _POOLED = tuple(table.name for table in BORROWED if table.name not in ("links", "successors"))
+_MUCH_READ = ("records", "headings", "identifiers")
 #: What it takes to find an upstream record's URI.
 _FOR_URIS = ("records", "matches", "identifiers")
 #: The rows that a copy has from its original.
@@ -90,9 +91,9 @@ def _pool(alone: Store, scope: Scope, _: Settings) -> None:
     for name in _POOLED:
         # An original's whole record is still shown beside its copy.
         giving_way = "" if name == "marc" else "ANTI JOIN stand_ins USING (node)"
-        inherited = _INHERITED.get(name)
+        inherited, kind = _INHERITED.get(name), "TABLE" if name in _MUCH_READ else "VIEW"
         scope.run(
-            f"""CREATE VIEW {name} AS FROM {alone.table(name)}
+            f"""CREATE {kind} {name} AS FROM {alone.table(name)}
             UNION ALL BY NAME FROM borrowed_{name} {giving_way}
             {f"UNION ALL BY NAME {inherited}" if inherited else ""}"""
         )
@@ -100,30 +101,30 @@ def _pool(alone: Store, scope: Scope, _: Settings) -> None:
 
 def _link(alone: Store, scope: Scope, settings: Settings) -> None:
     # What the file's own identifiers settle stays settled, and so does what upstream settled.
+    is_open, is_lost = (
+        "(resolution IS NULL OR heading_match NOT NULL)",
+        "(target IS NULL AND candidates = 0)",
+    )
+    own, theirs = alone.table("links"), "(FROM borrowed_links ANTI JOIN stand_ins USING (node))"
     scope.run(
-        f"""CREATE TABLE earlier_links AS
-        SELECT *, resolution IS NULL OR heading_match NOT NULL AS is_open
-        FROM {alone.table("links")}
+        f"""CREATE TABLE unsettled AS
+        SELECT {STATED} FROM {own} WHERE {is_open}
+        UNION ALL SELECT {STATED} FROM {theirs} WHERE {is_lost};
+        CREATE TABLE settled AS
+        FROM {own} WHERE NOT {is_open}
         UNION ALL BY NAME
-        SELECT l.* REPLACE (coalesce(stand_in, target) AS target),
-            target IS NULL AND candidates = 0 AS is_open
-        FROM (FROM borrowed_links ANTI JOIN stand_ins USING (node)) l
-        LEFT JOIN stand_ins s ON s.node = l.target"""
+        SELECT l.* REPLACE (coalesce(stand_in, target) AS target)
+        FROM {theirs} l LEFT JOIN stand_ins s ON s.node = l.target WHERE NOT {is_lost}"""
     )
-    link(
-        f"SELECT {STATED} FROM earlier_links WHERE is_open",
-        "SELECT * EXCLUDE is_open FROM earlier_links WHERE NOT is_open",
-        scope,
-        settings,
-    )
+    link("FROM unsettled", "FROM settled", scope, settings)
 
 
 def _add_originals(pooled: Store, scope: Scope, _: Settings) -> None:
     """Findings may now name the originals, whose headings become other forms of the copies'."""
     scope.run(
-        f"""CREATE TABLE records AS FROM {pooled.table("records")}
+        f"""CREATE VIEW records AS FROM {pooled.table("records")}
         UNION ALL BY NAME FROM borrowed_records SEMI JOIN stand_ins USING (node);
-        CREATE TABLE headings AS
+        CREATE VIEW headings AS
         SELECT * REPLACE (if(field IS NULL, 'parallel', role) AS role)
         FROM {pooled.table("headings")}"""
     )
@@ -133,7 +134,7 @@ def _list(whole: Store, scope: Scope, _: Settings) -> None:
     for name in _FOR_URIS:
         scope.run(f"CREATE VIEW upstream_{name} AS FROM {whole.table(f'borrowed_{name}')}")
     scope.run(
-        f"""CREATE TABLE links AS
+        f"""CREATE VIEW links AS
         SELECT l.* REPLACE (
             if(t.node IS NULL, target, NULL) AS target,
             if(is_live, t.heading, l.text) AS text, if(is_live, t.key, l.key) AS key,
@@ -142,8 +143,8 @@ def _list(whole: Store, scope: Scope, _: Settings) -> None:
         FROM {whole.table("links")} l
         LEFT JOIN (SELECT *, tag NOT NULL AND NOT deleted AS is_live FROM upstream_records) t
             ON t.node = l.target
-        WHERE l.node < {FIRST_UPSTREAM} ORDER BY link;
-        CREATE TABLE successors AS FROM {whole.table("successors")}
+        WHERE l.node < {FIRST_UPSTREAM};
+        CREATE VIEW successors AS FROM {whole.table("successors")}
         WHERE greatest(node, successor) < {FIRST_UPSTREAM}"""
     )
 

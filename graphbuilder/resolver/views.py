@@ -57,6 +57,22 @@ REPEATS = Step(
         CREATE TABLE repeats AS
         SELECT node, target FROM ties WHERE target NOT NULL GROUP BY ALL HAVING count(*) > 1""",
 )
+#: The live links that do not plainly lead to another live record, which most rules are about.
+ODD_LINKS = Step(
+    name="odd-links",
+    needs=(CLASSES,),
+    makes=("odd_links",),
+    work="""
+        CREATE TEMP TABLE odd AS
+        SELECT link FROM ties JOIN classes USING (class) WHERE is_live AND (
+            target IS NULL OR is_to_itself OR resolution = 'former' OR there.deleted
+            OR there.type IN ('reference', 'explanatory')
+        );
+        CREATE TABLE odd_links AS
+        SELECT link, node, target, role, key, strict_key, entity, system, identifier, coded,
+            resolution, heading_match, candidates, contested, elsewhere
+        FROM links WHERE link IN (FROM odd)""",
+)
 #: The relations that the graph's links have.
 RELATIONS = Step(name="relations", needs=(CLASSES,), makes=("relations",), work=_define_relations)
 

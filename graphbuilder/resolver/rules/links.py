@@ -3,7 +3,7 @@
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.resolver.rules.rule import Fixing, Remedy, Rule, Setting
-from graphbuilder.resolver.views import CLASSES, LIKENESS, LIVE_LINKS, MISFITS, REPEATS
+from graphbuilder.resolver.views import CLASSES, LIKENESS, LIVE_LINKS, MISFITS, ODD_LINKS, REPEATS
 from graphbuilder.vocabulary.profiles import Severity
 
 _CANALS = "001 canals\n250 ##$aCanals\n"
@@ -14,14 +14,14 @@ _RETIRED = "\n\nLDR #####dx##j22########45##\n001 old\n250 ##$aNavigable waters"
 
 _VARIANT_TARGETS = Step(
     name="variant-targets",
-    needs=(LIVE_LINKS,),
+    needs=(ODD_LINKS,),
     makes=("variant_targets",),
     work=read_sql(__file__, "variant_targets"),
 )
 #: In a file that links by identifier, a link with none is no link out of an extract.
 _UNLINKED_HEADINGS = Step(
     name="unlinked-headings",
-    needs=(_VARIANT_TARGETS,),
+    needs=(_VARIANT_TARGETS, LIVE_LINKS),
     makes=("unlinked_headings",),
     work="""
         CREATE VIEW unlinked_headings AS
@@ -61,7 +61,7 @@ RULES = [
                 WHEN identifier IS NULL THEN 'heading'
                 WHEN heading_match IS NOT NULL THEN 'same-heading'
             END AS message
-            FROM live_links ANTI JOIN variant_targets USING (link)
+            FROM odd_links ANTI JOIN variant_targets USING (link)
             WHERE target IS NULL AND NOT elsewhere AND contested IS NULL
                 AND (identifier IS NOT NULL OR candidates = 0)
                 AND link NOT IN (SELECT link FROM unlinked_headings WHERE is_partial())""",
@@ -87,7 +87,7 @@ RULES = [
         right=_CANALS + "550 ##$3locks$aLocks\n\n001 locks\n250 ##$aLocks\n550 ##$3canals$aCanals",
         query=read_sql(__file__, "ambiguous_links"),
         messages=("finding", "identifier"),
-        needs=(LIVE_LINKS,),
+        needs=(ODD_LINKS,),
     ),
     Rule(
         "missing-identifier",
@@ -116,10 +116,10 @@ RULES = [
         wrong=_CANALS + "550 ##$3old$aNavigable waters" + _RETIRED,
         right=_CANALS.rstrip() + _RETIRED,
         query="""
-            SELECT node, link, target FROM live_links
+            SELECT node, link, target FROM odd_links
             WHERE target IN (SELECT node FROM records WHERE deleted)
                 AND target NOT IN (SELECT node FROM successors)""",
-        needs=(LIVE_LINKS,),
+        needs=(ODD_LINKS,),
     ),
     Rule(
         "link-to-replaced",
@@ -135,12 +135,12 @@ RULES = [
             )
             SELECT node, link, target, if(found = 1, successor, NULL) AS suggested,
                 json_object('successors', named) AS details, 'finding' AS message
-            FROM live_links JOIN heirs USING (target)
+            FROM odd_links JOIN heirs USING (target)
             UNION ALL
             SELECT node, link, target, target, json_object('identifier', identifier), 'former'
-            FROM live_links WHERE resolution = 'former'""",
+            FROM odd_links WHERE resolution = 'former'""",
         messages=("finding", "former"),
-        needs=(LIVE_LINKS,),
+        needs=(ODD_LINKS,),
         remedy=Remedy.REDIRECT,
         fixing=Fixing.ON_REQUEST,
         foresight=_FOLLOWED_TO_SUCCESSORS,
@@ -155,7 +155,7 @@ RULES = [
             FROM variant_targets v JOIN records t ON t.node = v.target
             UNION ALL
             SELECT link, l.node, target, NULL, 'reference'
-            FROM live_links l JOIN records t ON t.node = l.target
+            FROM odd_links l JOIN records t ON t.node = l.target
             WHERE t.type IN ('reference', 'explanatory') AND NOT t.deleted""",
         messages=("finding", "reference"),
         needs=(_VARIANT_TARGETS,),
@@ -188,8 +188,8 @@ RULES = [
         Severity.ERROR,
         wrong=_CANALS + "550 ##$3canals$aWaterways",
         right=_SOUND,
-        query="SELECT node, link, target FROM live_links WHERE target = node",
-        needs=(LIVE_LINKS,),
+        query="SELECT node, link, target FROM odd_links WHERE target = node",
+        needs=(ODD_LINKS,),
     ),
     Rule(
         "duplicate-link",

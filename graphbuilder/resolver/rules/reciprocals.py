@@ -8,7 +8,7 @@ from graphbuilder.loader.folding import fold
 from graphbuilder.resolver.practice import PRACTICE, split_key, words_of
 from graphbuilder.resolver.reciprocity import VERDICTS, Verdict
 from graphbuilder.resolver.rules.rule import Fixing, Remedy, Rule
-from graphbuilder.resolver.views import LIKENESS, MESSAGES, MISFITS
+from graphbuilder.resolver.views import LIKENESS, MESSAGES, MISFITS, ODD_LINKS
 from graphbuilder.vocabulary.profiles import Severity
 
 _DUNEDIN = """001 dunedin
@@ -22,7 +22,7 @@ _ANSWERED = _DUNEDIN + "\n510 02$3dunedin$5b$aDunedin Savings Bank"
 
 _UNANSWERED = Step(
     name="unanswered",
-    needs=(VERDICTS, LIKENESS, MESSAGES),
+    needs=(VERDICTS, ODD_LINKS, LIKENESS, MESSAGES),
     makes=("stale_answers", "contradictions"),
     work=read_sql(__file__, "unanswered"),
 )

@@ -125,7 +125,9 @@ class Rule:
         )
         if settings.has_upstream:  # whose records are not judged
             scope.run(f"DELETE FROM {self.table} WHERE is_upstream(node)")
-        if self.remedy is Remedy.REDIRECT:
+        if self.remedy is Remedy.REDIRECT and scope.value(
+            f"SELECT count(suggested) FROM {self.table}"
+        ):
             scope.after(f"CREATE TEMP VIEW own_hits AS FROM {self.table}").run(
                 f"UPDATE {self.table} SET would_duplicate = true WHERE link IN ({_DUPLICATES})"
             )

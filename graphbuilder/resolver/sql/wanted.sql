@@ -20,12 +20,22 @@ SELECT if(is_up, node, target) AS lower, if(is_up, target, node) AS upper FROM (
     WHERE list_contains(upward()::TEXT[] || downward()::TEXT[], relation)
 );
 
+INSERT INTO wanted
+WITH RECURSIVE above(node, level) AS (
+    SELECT node, 0 FROM wanted
+    UNION
+    SELECT upper, level + 1 FROM above JOIN steps_up ON lower = node WHERE level < most_levels()
+)
+SELECT DISTINCT node FROM above WHERE level > 0;
+
 -- For practice. Chosen by identifier, so that the order of the file decides nothing.
 CREATE TABLE sampled AS
-SELECT node FROM records WHERE one_in() = 1 OR md5_number_lower(id) % one_in() = 0;
+SELECT node FROM records WHERE one_in() = 1 OR text_hash(id) % one_in() = 0;
 
 INSERT INTO sampled
 SELECT target FROM links SEMI JOIN sampled USING (node) WHERE target NOT NULL AND one_in() > 1
 UNION ALL
 -- A link into a subject system is judged only if the graph holds that system.
 SELECT arg_min(node, id) FROM records WHERE system NOT NULL GROUP BY system;
+
+INSERT INTO wanted FROM sampled;

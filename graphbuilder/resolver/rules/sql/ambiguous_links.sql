@@ -1,12 +1,12 @@
 WITH lost AS MATERIALIZED (
-    SELECT node, link, key, strict_key, entity, candidates FROM live_links
+    SELECT node, link, key, strict_key, entity, candidates FROM odd_links
     WHERE identifier IS NULL AND candidates > 1
 ), owners AS (
     SELECT h.key, h.strict_key, r.entity, min(id, 5) AS ids
     FROM headings h SEMI JOIN lost USING (key) JOIN records r USING (node)
     WHERE h.role = 'authorized' AND r.type = 'authority' GROUP BY ALL
 ), contested AS MATERIALIZED (
-    SELECT node, link, candidates, unnest(contested) AS key FROM live_links
+    SELECT node, link, candidates, unnest(contested) AS key FROM odd_links
 ), claimants AS (
     SELECT key, min(id, 5) AS ids FROM (
         SELECT key, id FROM identifiers SEMI JOIN contested USING (key) JOIN records USING (node)

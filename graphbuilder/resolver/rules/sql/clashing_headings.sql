@@ -4,8 +4,9 @@ SELECT node, hash(key) AS hash, role = 'authorized' AS is_authorized FROM headin
 WHERE role IN ('authorized', 'variant');
 
 CREATE TEMP TABLE shared AS
-SELECT hash FROM hashed WHERE hash IN (SELECT hash FROM hashed WHERE is_authorized)
-GROUP BY hash HAVING count(*) > 1;
+SELECT hash FROM hashed WHERE is_authorized GROUP BY hash HAVING count(*) > 1
+UNION ALL
+SELECT hash FROM hashed WHERE NOT is_authorized AND hash IN (SELECT hash FROM hashed WHERE is_authorized);
 
 CREATE TEMP TABLE holders AS SELECT node FROM hashed SEMI JOIN shared USING (hash);
 

@@ -5,7 +5,7 @@ CREATE TABLE stale_answers AS
 WITH missing AS MATERIALIZED (
     SELECT DISTINCT link, node, target, coded FROM verdicts WHERE verdict = 'missing'
 ), lost AS MATERIALIZED (
-    SELECT link, node, target, key, entity, identifier, relations, coded FROM live_links
+    SELECT link, node, target, key, entity, identifier, coded FROM odd_links
     WHERE role = 'tracing' AND node IN (SELECT target FROM missing) AND NOT elsewhere
         AND (target IS NULL OR target IN (SELECT node FROM successors))
 ), candidates AS (

@@ -3,7 +3,7 @@ CREATE TABLE variant_targets AS
 WITH lost AS MATERIALIZED (
     SELECT link, node, l.key, l.strict_key, l.entity,
         coalesce(l.system, r.compared_in) AS system
-    FROM live_links l JOIN records r USING (node)
+    FROM odd_links l JOIN records r USING (node)
     WHERE role = 'tracing' AND identifier IS NULL AND candidates = 0 AND NOT elsewhere
 ), owners AS (
     SELECT h.key, h.strict_key, h.entity, r.compared_in AS system,
