@@ -89,7 +89,7 @@ def test_each_step_makes_what_it_declares(faulty):
 def test_a_need_that_is_not_declared_fails_even_when_its_step_has_run(faulty, monkeypatch):
     found(faulty)
     monkeypatch.setitem(RULES, "self-link", replace(RULES["self-link"], needs=()))
-    with pytest.raises(graphbuilder.GraphbuilderError, match=r'step "self-link".*live_links'):
+    with pytest.raises(graphbuilder.GraphbuilderError, match=r'step "self-link".*odd_links'):
         found(faulty)
 
 

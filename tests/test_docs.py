@@ -28,7 +28,7 @@ def status_of(command):
     """The faulty sample has errors, and `fix` leaves some of them."""
     verb, source = shlex.split(command)[1:3]
     has_errors = source in ("samples/faulty.txt", "mended.txt") and "--baseline" not in command
-    return int(verb == "check" and has_errors)
+    return int(verb == "diff" or (verb == "check" and has_errors))
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 
 import pytest
-from helpers import ROOT, SAMPLES, parse, serialise, shared
+from helpers import ROOT, SAMPLES, parse, serialise
 
 import graphbuilder
 from graphbuilder.api.graph import opened
@@ -176,27 +176,8 @@ def cut_off(text):
     return gzip.compress(text.encode())[:-8]
 
 
-def test_half_a_record_is_not_mended(file, tmp_path):
-    text = pair("a", "b") + pair("c", "d")[:-1] + "410 02$aHal"
-    graph = graphbuilder.load(file(cut_off(text), "cut.gz"))
-    graphbuilder.fix(graph, tmp_path / "out")
-    assert (tmp_path / "out").read_text().endswith(text[text.index("001 c") :])
-    graph.save(tmp_path / "graph.duckdb")
-    ids = [finding.id for finding in graphbuilder.check(graph, select="missing-reciprocal")]
-    decisions = file("id,decision\n" + "".join(f"{id},accept\n" for id in ids))
-    for source, decided in ((graph, None), (tmp_path / "graph.duckdb", None), (graph, decisions)):
-        whole, half = graphbuilder.fix(source, dry_run=True, decisions=decided)
-        assert (whole.action, half.action) == ("added", "left")
-        assert "cut.gz is cut off at d" in half.reason
-
-
-def test_half_a_heading_is_not_copied(file):
-    text = "001 a\n200 #1$aA\n500 #1$3b$aBrontë$bEmily\n\n001 b\n200 #1$aBrontë$bEm"
-    changes = graphbuilder.fix(file(cut_off(text)), dry_run=True, select="stale-heading")
-    assert [(change.record, change.action) for change in changes] == [("a", "left"), ("b", "left")]
-
-
-def test_the_real_cut_leaves_its_half_record(tmp_path):
-    changes = graphbuilder.fix(shared("cases/limits/cut-off.txt.gz"), tmp_path / "out")
-    assert [change.action for change in changes] == ["left"]
-    assert (tmp_path / "out").read_text().endswith("001 b\n200 #1$aBron")
+def test_half_a_heading_is_not_copied(file, tmp_path):
+    whole = "001 a\n200 #1$aA\n500 #1$3b$aBrontë$bEmily\n\n"
+    source = file(cut_off(whole + "001 b\n200 #1$aBrontë$bEm"))
+    assert graphbuilder.fix(source, tmp_path / "out", select="stale-heading") == []
+    assert (tmp_path / "out").read_text("utf-8") == whole

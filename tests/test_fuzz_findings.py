@@ -105,7 +105,7 @@ def test_a_codec_that_is_no_character_set_is_unknown(load, codec):
 
 # A pattern whose cost grows with the square of the length would take hours over one of these.
 LONG = 1_000_000
-RECORD = b'<record><controlfield tag="001">c</controlfield></record></record>'
+RECORD = b'<record><controlfield tag="001">c</controlfield></record></record></collection>'
 
 
 @pytest.mark.parametrize(

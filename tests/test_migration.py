@@ -6,12 +6,12 @@ from pathlib import Path
 
 import duckdb
 import pytest
-from helpers import SAMPLES, rows
+from helpers import SAMPLES, output, rows
 
 import graphbuilder
 from graphbuilder.graph.schema import TABLES
 
-#: With the three samples, what format-1.duckdb.gz was saved from. Its unreadable line was "stray",
+#: With the three samples, what the graphs were saved from. In format 1 its unreadable line was "stray",
 #: which today would only be passed over.
 UPDATE = "001 novels\n005 20270101\n010 ##$a0000000121358464\n280 ##$aNovels\n\n001 x\n2OO X\n200 #1$aX\n"
 INPUTS = ["samples/clean.txt", "samples/faulty.txt", "samples/marc21.mrk", "update.txt"]
@@ -55,10 +55,13 @@ def test_build_on_format_1_writes_the_same_files_and_leaves_the_graph_as_it_was(
         assert Path("migrated", name).read_text("utf-8") == fresh_file
     migrated, fresh = (graphbuilder.load(f"{name}/graph.duckdb") for name in ("migrated", "fresh"))
     for table in TABLES:
-        if table.name != "skipped":  # format 1 has its causes as sentences
+        # Format 1 has the causes of skipping as sentences, and less of a superseded record.
+        if table.name not in ("skipped", "superseded", "self_mentions"):
             # A link's number counts the links of superseded records too.
             query = f"SELECT COLUMNS(lambda name: name <> 'link') FROM {table.name} ORDER BY ALL"
             assert rows(migrated, query) == rows(fresh, query) != []
+    gave_way = "SELECT node, id, heading, source, number, by_node FROM superseded ORDER BY node"
+    assert rows(migrated, gave_way) == rows(fresh, gave_way) != []
     assert migrated.notices == fresh.notices
     assert old.read_bytes() == before
 
@@ -75,3 +78,21 @@ def test_a_graph_that_lacks_one_of_todays_columns_is_read_again(cli, faulty, tmp
     with duckdb.connect(tmp_path / "graph.duckdb") as saved:
         saved.execute("ALTER TABLE links DROP COLUMN thing_uri")
     assert cli("export", tmp_path / "graph.duckdb") == expected
+
+
+@pytest.fixture
+def second(old):
+    """A graph of format 2, which was saved from the same records."""
+    packed = Path(__file__).with_name("format-2.duckdb.gz").read_bytes()
+    Path("second.duckdb").write_bytes(gzip.decompress(packed))
+    return Path("second.duckdb")
+
+
+@pytest.mark.parametrize("updates", ["", "001 canals\n005 20280101\n250 ##$aShip canals\n"])
+def test_format_2_gives_what_its_records_give(second, file, updates):
+    later = [file(updates, "later.txt")] if updates else []
+    saved, fresh = graphbuilder.load([second, *later]), graphbuilder.load([*INPUTS, *later])
+    assert list(graphbuilder.check(saved)) == list(graphbuilder.check(fresh)) != []
+    for verb in (graphbuilder.references, graphbuilder.export):
+        assert output(verb, saved) == output(verb, fresh)
+    assert saved.notices == fresh.notices

@@ -15,6 +15,7 @@ from graphbuilder.cli.commands import graphbuilder as commands
 from graphbuilder.graph import network, schema, store
 from graphbuilder.loader.marc21 import control as marc21_control
 from graphbuilder.loader.unimarc import control as unimarc_control
+from graphbuilder.renderer.findings.changes import ChangeSummary
 from graphbuilder.renderer.findings.summary import Summary
 from graphbuilder.resolver.rules import FAMILIES
 from graphbuilder.vocabulary.profiles import Profile
@@ -49,6 +50,9 @@ def surface(graph, path):
         graphbuilder.Finding,
         graphbuilder.Change,
         graphbuilder.Node,
+        graphbuilder.Difference,
+        graphbuilder.DiffSummary,
+        ChangeSummary,
         nodes.Heading,
         nodes.Link,
         nodes.Field,

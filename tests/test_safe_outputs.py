@@ -298,11 +298,12 @@ def test_a_full_disk_gets_one_line_with_the_file_and_the_cause(tmp_path):
         (verb, f"out{end}") for verb, end in EVERY_FORMAT if (verb, f"out{end}") not in tables
     ]
     devices = [(verb, name.replace("out", "full")) for verb, name in single]
+    devices.append(("fix", "full.mrc"))
     for name in {name for _, name in devices}:
         (tmp_path / name).symlink_to("/dev/full")
-    # The list of references is sorted in temporary files, which the limit would stop first.
+    # References and mends wait in temporary files, which the limit would stop first.
     limited = [pair for pair in single if pair[0] != "references"]
-    limited += [("learn", "out.toml"), ("fix", "out.mrc")]
+    limited += [("learn", "out.toml")]
     result = subprocess.run(
         [
             sys.executable,

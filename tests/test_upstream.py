@@ -292,3 +292,9 @@ def test_an_identifier_typed_for_an_unlinked_heading_is_written(load, tmp_path):
     review.decide(finding.id, "accept", suggestion="550 ##$3locks$aLocks")
     (change,) = graphbuilder.fix(graph, tmp_path / "copy.txt", decisions=decisions)
     assert (change.rule, change.after) == ("unlinked-heading", "550 ##$3locks$aLocks")
+
+
+def test_a_small_number_in_another_systems_file_is_no_copy(load, file):
+    graph = load(KOHA, upstream=file("001 7\n250 ##$aQuelque autre chose\n"))
+    assert found(graph, select="outdated-copy") == []
+    assert graph.notices[-1].endswith("0 records are copies of upstream ones")

@@ -196,7 +196,7 @@ def _local_fields(earlier: list[Message], by_tag: Counter[str]) -> Iterator[Mess
     counted: list[Any] = [notice.values for notice in earlier if notice.code == _LOCAL_FIELDS]
     if count := by_tag.total() + sum(each["count"] for each in counted):
         tags = set(by_tag).union(*(each["tags"] for each in counted))
-        yield Message(_LOCAL_FIELDS, count=count, tags=sorted(tags))
+        yield Message("loading.local-fields", count=count, tags=sorted(tags))
 
 
 def _notices(store: Store) -> Iterator[Message]:

@@ -9,7 +9,6 @@ from graphbuilder.errors import ConfigurationError
 from graphbuilder.graph.store import Store
 from graphbuilder.marc.record import RawField
 from graphbuilder.marc.serialisations.notation import notation
-from graphbuilder.mender.cuts import Cuts
 from graphbuilder.mender.decisions import Choice, Decision, Decisions
 from graphbuilder.mender.edits import (
     InvalidFieldError,
@@ -44,14 +43,14 @@ def plan_accepted(plan: Plan, store: Store, decisions: Decisions, ignored: set[s
         if store.settings.partial
         else store
     )
-    acceptor, cuts = Acceptor(whole, Mender(whole)), Cuts(whole)
+    acceptor = Acceptor(whole, Mender(whole))
     # A decision holds whether or not its findings were made with --partial.
     check = Check(whole, named if named <= set(RULES) else (), as_extract_too=True)
     for node, hits in by_record_to_edit(check):
         repair = Repair()
         for hit in hits:
             if (decision := waiting.pop(hit.id, None)) and hit.rule_name not in ignored:
-                _accept(repair, hit, decision, acceptor, cuts)
+                _accept(repair, hit, decision, acceptor)
         if node is None:
             plan.add_unplaced(repair.log)
         elif repair.log:
@@ -61,10 +60,9 @@ def plan_accepted(plan: Plan, store: Store, decisions: Decisions, ignored: set[s
         whole.steps.drop_all()
 
 
-def _accept(repair: Repair, hit: Hit, decision: Decision, acceptor: "Acceptor", cuts: Cuts) -> None:
+def _accept(repair: Repair, hit: Hit, decision: Decision, acceptor: "Acceptor") -> None:
     outcome = outcome_of(hit)
     try:
-        cuts.require_whole(record_to_edit(hit))
         mend = acceptor.mend(hit, decision.suggestion, decision.charset)
         write_into(repair, hit, mend, structs.replace(outcome, basis=mend.full_basis))
     except CannotWriteError as error:

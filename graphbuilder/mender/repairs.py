@@ -8,7 +8,6 @@ from msgspec.structs import replace
 
 from graphbuilder.errors import ConfigurationError
 from graphbuilder.graph.store import Store
-from graphbuilder.mender.cuts import Cuts
 from graphbuilder.mender.holds import HoldKind
 from graphbuilder.mender.mends import Mend, Mender, record_to_edit
 from graphbuilder.mender.plan import Plan
@@ -71,7 +70,7 @@ def _is_off(store: Store, rule: str, profile: str | None = None) -> bool:
 
 class _Planner:
     def __init__(self, store: Store, rules: set[str], *, override_practice: bool) -> None:
-        self._store, self._cuts = store, Cuts(store)
+        self._store = store
         self._mender = Mender(store, [name for name in rules if not _is_off(store, name)])
         self._lifted = {HoldKind.HABIT} if override_practice else set()
 
@@ -80,7 +79,6 @@ class _Planner:
             return
         outcome = outcome_of(hit)
         try:
-            self._cuts.require_whole(record_to_edit(hit), hit.suggested)
             mend = self._mender.mend(hit)
             outcome = replace(outcome, basis=mend.full_basis)
             if holds := [hold for hold in mend.holds if hold.kind not in self._lifted]:

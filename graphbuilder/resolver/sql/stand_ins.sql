@@ -25,6 +25,9 @@ WHERE s.node NOT IN (SELECT node FROM outranked)
     AND (r.type = 'resource') = (b.type = 'resource')
     -- One number of two agencies is two records.
     AND (NOT is_number OR rank > 1 OR same_agency(r.agency, b.agency))
+    -- Every local system counts from 1, so across profiles a small number alone shows nothing.
+    AND (NOT is_number OR NOT regexp_full_match(spelling, '\d{1,7}') OR r.profile = b.profile
+        OR r.key = b.key OR (r.agency NOT NULL AND b.agency NOT NULL))
 GROUP BY ALL;
 
 -- A record that was merged into another upstream has no original left, and stands in for none.
