@@ -83,7 +83,9 @@ def fold_strictly(subfielded: Sequence[str | None]) -> list[str | None]:
 def fold_all(texts: Sequence[str]) -> list[str]:
     """Fold many headings as one long text, which is several times quicker than one by one."""
     folded = _folded(_SEPARATOR.join(texts), _ASCII)
-    keys = map(str.strip, folded.decode().split(_SEPARATOR))
+    keys = list(map(str.strip, folded.decode().split(_SEPARATOR)))[: len(texts)]
+    if all(keys):
+        return keys
     # A name such as "!!!" is all punctuation, and still is a name.
     return [key or text for key, text in zip(keys, texts, strict=False)]
 

@@ -32,8 +32,8 @@ def _directory_tools(count: int) -> tuple[Callable[[str], tuple[str, ...]], int,
 
 def _plain_tags(header: str, count: int) -> list[str] | None:
     """The tags, if the directory is all digits and lists the fields in the order they lie in."""
-    directory = header[24:]
-    if not (directory.isascii() and directory.isdigit()):
+    directory = header[24:].encode()  # as bytes, only ASCII's are digits
+    if not directory.isdigit():
         return None
     tags_of, offset_mask, guards = _directory_tools(count)
     offsets = int(directory, 16) & offset_mask
@@ -71,7 +71,8 @@ class Iso2709(Serialisation):
 
     def parse(self, raw: bytes, decoding: Decoding) -> Record:
         text = decoding.decode(raw)
-        header, *fields = text.split(FIELD_END)
+        fields = text.split(FIELD_END)
+        header = fields.pop(0)
         count = len(fields) - 1
         whole = count > 0 and len(header) == 24 + 12 * count and fields.pop() == "\x1d"
         if whole and (tags := _plain_tags(header, count)):

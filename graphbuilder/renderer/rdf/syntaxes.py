@@ -40,6 +40,6 @@ def _rdfxml_head(prefixes: Prefixes) -> str:
 
 
 TURTLE = Syntax(_turtle_head, ("quoted", "turtle"), bytes_per_field=5_000)
-NTRIPLES = Syntax(lambda prefixes: "", ("quoted", "ntriples"))
+NTRIPLES = Syntax(lambda prefixes: "", ("quoted", "ntriples"), bytes_per_field=6_500)
 JSONLD = Syntax(_jsonld_head, ("jsonld",), between=",\n", tail="\n]\n}\n")
 RDFXML = Syntax(_rdfxml_head, ("rdfxml",), tail="</rdf:RDF>\n")

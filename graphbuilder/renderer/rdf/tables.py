@@ -129,12 +129,13 @@ def _define_macros(terms: Terms, base: str, infer: bool, scope: Scope, settings:
         name: p.description(None).language or None for name, p in settings.profiles.items()
     }
     things = sorted({kind.entity for kind in kinds().values() if kind.thing})
+    prefixes, namespaces = literal(list(terms.prefixes)), literal(list(terms.prefixes.values()))
     macros = {
         "base_uri()": literal(base),
         "inferring()": literal(infer),
         "thing_entities()": literal(things),
-        "expanded(name)": _case("split_part(name, ':', 1)", terms.prefixes)
-        + " || split_part(name, ':', 2)",
+        "expanded(name)": f"{namespaces}[list_position({prefixes}, split_part(name, ':', 1))]"
+        " || split_part(name, ':', 2)",
         "usual_script(tag)": _case("tag", code_list("usual_scripts")),
         "usual_language(profile)": _case("profile", languages),
         "names_thing(uri)": _fitting("things"),

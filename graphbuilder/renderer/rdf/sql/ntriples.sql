@@ -1,9 +1,12 @@
 CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) AS
-    concat('<', subject, '> <', expanded(predicate), '> ', CASE kind
+    concat('<', expanded(predicate), '> ', CASE kind
         WHEN 'text'::object_kind THEN quoted(object, language)
         WHEN 'uri'::object_kind THEN concat('<', object, '>')
         WHEN 'name'::object_kind THEN concat('<', expanded(object), '>')
         WHEN 'typed'::object_kind THEN concat(quoted(object, NULL), '^^<', expanded(language), '>')
-        ELSE concat('"', object, '"^^<', expanded('xsd:boolean'), '>') END, ' .', chr(10));
+        ELSE concat('"', object, '"^^<', expanded('xsd:boolean'), '>') END);
 
-CREATE TEMP MACRO written_subject(subject, statements) AS array_to_string(statements, '');
+-- The subject is put in last, so that it is not sorted and copied with every statement.
+CREATE TEMP MACRO written_subject(subject, statements) AS concat('<', subject, '> ', replace(
+    array_to_string(statements, chr(10)), chr(10), concat(' .', chr(10), '<', subject, '> ')
+), ' .', chr(10));
