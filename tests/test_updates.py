@@ -1,7 +1,9 @@
 """A saved graph followed by updates is the graph of the dump and the updates together."""
 
 import gzip
+import io
 import random
+import zipfile
 
 import pytest
 from helpers import ROOT, SAMPLES, found, output, parse, rows, serialise
@@ -9,6 +11,8 @@ from helpers import ROOT, SAMPLES, found, output, parse, rows, serialise
 import graphbuilder
 from graphbuilder.graph.schema import TABLES
 from graphbuilder.loader import intake
+from graphbuilder.web.desk import Desk
+from graphbuilder.web.downloads import make_download
 
 NAMES = "Canals Locks Weirs Barges Rivers Ports Docks Dams Tides Quays".split()
 CANALS = """
@@ -209,3 +213,27 @@ def test_diff_takes_a_graph_with_updates(file, tmp_path):
         ("heading-changed", "locks"),
         ("link-removed", "locks"),
     ]
+
+
+def test_a_folder_with_no_update_in_it_changes_nothing(file, tmp_path):
+    graph = saved(file(CANALS), tmp_path / "graph.duckdb")
+    updated = graphbuilder.load([graph, file("<collection/>", "week/none.xml").parent])
+    assert tables(updated) == tables(graphbuilder.load(graph))
+    assert updated.notices[0].endswith("passed over")
+
+
+def test_a_review_of_a_graph_with_updates_gives_its_downloads(file, tmp_path):
+    graph = graphbuilder.load([saved(file(CANALS), tmp_path / "graph.duckdb"), file(RENAMED)])
+    desk = Desk(tmp_path / "decisions.jsonl", None, None, {})
+    desk.take(graph, {})
+
+    def download(what):
+        with make_download(desk, desk.work, what, None, None)[1] as stream:
+            return stream.read()
+
+    assert download("rdf").count(b"skos:related ") == 1
+    for finding in graphbuilder.check(graph):
+        desk.work.review.decide(finding.id, "accept")
+    assert download("rdf").count(b"skos:related ") == 2
+    copies = zipfile.ZipFile(io.BytesIO(download("mended")))
+    assert b"550 ##$3locks$aCanal locks" in b"".join(map(copies.read, copies.namelist()))

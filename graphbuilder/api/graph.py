@@ -51,7 +51,7 @@ class Graph:
     @property
     def is_saved(self) -> bool:
         """Whether it was opened from a saved graph, and not read from records."""
-        return not self._loaded.files
+        return not (self._loaded.files or self._loaded.is_updated)
 
     @property
     def is_updated(self) -> bool:

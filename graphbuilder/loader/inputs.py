@@ -101,7 +101,7 @@ def _survey(inputs: list[Input], folder: Path, reading: Reading) -> ReadInputs:
             continue
         source.declared = declared_charset(sample)
         read.files.append(MarcFile(FileTally(source), recognise_profiles(sample)))
-    if not read.files:
+    if not (read.files or reading.earlier):
         raise refused[0] if refused else InputError(Message("loading.no-input"))
     _settle_profiles(read)
     return read
