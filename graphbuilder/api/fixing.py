@@ -83,7 +83,6 @@ def fix(
         format=format,
         override_practice=override_practice,
         decisions=decisions,
-        language=language,
     )
     options = Options(
         profile=profile,
@@ -131,7 +130,6 @@ def mend(
         format=format,
         override_practice=override_practice,
         decisions=decisions,
-        language=language,
     )
     with speaking(language):
         return run.mend(opened(graph), each)
@@ -159,7 +157,6 @@ class _Run:
     format: str | None
     override_practice: bool
     decisions: PathLike | None
-    language: PathLike | None
 
     def __post_init__(self) -> None:
         self._ignored = named_rules(self.ignore)
@@ -212,8 +209,6 @@ class _Run:
     def _refuse_overwriting(self, loaded: Loaded, inputs: list[Input]) -> None:
         copies = [] if self._copy is None else copy_paths(inputs, self._copy, self._extension)
         read = [*loaded.paths, *map(Path, filter(None, [self.decisions]))]
-        if self.language and os.fspath(self.language).endswith(".toml"):
-            read.append(Path(self.language))
         refuse_inputs([*copies, self.log] if self.log else copies, read)
         if self.log:
             refuse_copy_as_log(copies, Path(self.log))

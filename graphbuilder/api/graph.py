@@ -13,9 +13,8 @@ from graphbuilder.graph.schema import FaultKind
 from graphbuilder.graph.store import SourceFile
 from graphbuilder.renderer import formats
 from graphbuilder.renderer.rdf.writer import RdfOptions
-from graphbuilder.renderer.sources import describe_sources, explain_sources
+from graphbuilder.renderer.sources import describe_sources, explain_sources, skipped_records
 from graphbuilder.resolver.lookups import node_of, nodes_with_heading
-from graphbuilder.vocabulary.messages import Message
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -70,14 +69,7 @@ class Graph:
 
     def skipped(self) -> Iterator[str]:
         """A sentence for each record that could not be read."""
-        for file, number, place, cause in self._store.stream(
-            "SELECT name, number, place, cause FROM skipped JOIN sources USING (source)"
-            " ORDER BY source, number"
-        ):
-            place, cause = Message.from_json(place), Message.from_json(cause)
-            yield str(
-                Message("loading.skipped", file=file, number=number, place=place, cause=cause)
-            )
+        return map(str, skipped_records(self._store))
 
     def __len__(self) -> int:
         return sum(source.records for source in self.sources)

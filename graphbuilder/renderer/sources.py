@@ -25,6 +25,16 @@ def describe_sources(store: Store) -> list[str]:
     return lines
 
 
+def skipped_records(store: Store) -> Iterator[Message]:
+    """A sentence for each record that could not be read."""
+    for file, number, place, cause in store.stream(
+        "SELECT name, number, place, cause FROM skipped JOIN sources USING (source)"
+        " ORDER BY source, number"
+    ):
+        place, cause = Message.from_json(place), Message.from_json(cause)
+        yield Message("loading.skipped", file=file, number=number, place=place, cause=cause)
+
+
 def explain_sources(store: Store) -> list[str]:
     """The same, in sentences for someone who has not met those lines."""
     return [

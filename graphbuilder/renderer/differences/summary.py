@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from graphbuilder.files import printed
 from graphbuilder.graph.database import Scope
 from graphbuilder.graph.store import Store
 from graphbuilder.renderer.differences.wording import WORDS
-from graphbuilder.renderer.sources import describe_sources
+from graphbuilder.renderer.sources import describe_sources, skipped_records
 from graphbuilder.resolver.differences.comparison import ChangeKind
 from graphbuilder.vocabulary.messages import Message
 
@@ -93,16 +94,7 @@ def _skipped(store: Store) -> int:
 def _warnings(old: Store, new: Store) -> Iterator[Message]:
     if count := _skipped(old):
         yield Message("diff.skipped-in-old", count=count)
-        yield from _first_skipped(old)
+        yield from islice(skipped_records(old), _FIRST_SKIPPED)
     if count := _skipped(new):
         yield Message("diff.skipped-in-new", count=count)
-        yield from _first_skipped(new)
-
-
-def _first_skipped(store: Store) -> Iterator[Message]:
-    for file, number, place, cause in store.rows(
-        "SELECT name, number, place, cause FROM skipped JOIN sources USING (source)"
-        f" ORDER BY source, number LIMIT {_FIRST_SKIPPED}"
-    ):
-        place, cause = Message.from_json(place), Message.from_json(cause)
-        yield Message("loading.skipped", file=file, number=number, place=place, cause=cause)
+        yield from islice(skipped_records(new), _FIRST_SKIPPED)
