@@ -18,9 +18,11 @@ class Hierarchy:
         """`children` and `parents` are the two ends of each edge, sorted by child."""
         self.size = size
         self.cycles: list[list[int]] = []
+        #: For each node in a tangle of cycles, the least node of that tangle.
+        self.tangled: dict[int, int] = {}
         self._index(children, parents)
         if len(self._order) < size:
-            tangle = self._find_cycles()
+            self.tangled = tangle = self._find_cycles()
             kept = [
                 tangle.get(c, -1) != tangle.get(p, -2)
                 for c, p in zip(children, parents, strict=True)

@@ -48,18 +48,7 @@ def _read_hierarchy(work: Scope) -> Hierarchy:
 
 def _merge_cycles(work: Scope, hierarchy: Hierarchy) -> None:
     """Each member of a cycle is above all the others, so one can stand for them all."""
-    import networkx as nx
-
-    # A Hierarchy leaves out the edges within its cycles.
-    within = (
-        (child, parent)
-        for child, parent in work.stream("FROM edges")
-        if parent not in hierarchy.parents(child)
-    )
-    graph: nx.Graph[int] = nx.Graph(list(within))
-    tangles = ((min(each), each) for each in nx.connected_components(graph))
-    rows = ((member, least) for least, members in tangles for member in members)
-    work.define("merged", "member INT, stand_in INT", rows)
+    work.define("merged", "member INT, stand_in INT", hierarchy.tangled.items())
     for table, columns in (("edges", ("child", "parent")), ("associations", ("here", "there"))):
         for column in columns:
             work.run(f"UPDATE {table} SET {column} = stand_in FROM merged WHERE member = {column}")

@@ -90,8 +90,8 @@ STATED: dict[Model, dict[View, list[Statement]]] = {
         View.REFERENCE_NOTES: [(CONCEPT, Term("madsrdf:note"), text(TEXT, LANGUAGE))],
     },
     Model.FULL: {
+        View.OWN_FOCI: [(CONCEPT, Term("foaf:focus"), uri(THING))],
         View.THINGS: [
-            (CONCEPT, Term("foaf:focus"), uri(THING)),
             (THING, TYPE, name(Column("thing_class"))),
             (THING, Term("rdfs:label"), text(Column("heading"))),
         ],
@@ -115,6 +115,17 @@ STATED: dict[Model, dict[View, list[Statement]]] = {
             (STATEMENT, Term("rdfs:comment"), text(Column("words"))),
         ],
     },
+}
+
+#: Views whose statements no other row can make too. That spares the search for repeats.
+NEVER_REPEATED = {
+    View.AUTHORITIES,
+    View.NUMBERED_AUTHORITIES,
+    View.LIVE_AUTHORITIES,
+    View.PREFERRED,
+    View.LIVE_HEADINGS,
+    View.VARIANTS,
+    View.THINGS,
 }
 
 #: The inverse of each link.

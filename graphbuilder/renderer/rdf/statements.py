@@ -1,9 +1,12 @@
 """The parts of a statement that is made of each row of a view."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
 from graphbuilder.graph.sql import literal
+from graphbuilder.vocabulary.controls import text_without_controls
 
 
 class View(StrEnum):
@@ -25,6 +28,7 @@ class View(StrEnum):
     LIVE_AUTHORITIES = auto()
     DELETED_AUTHORITIES = auto()
     THINGS = auto()
+    OWN_FOCI = auto()
     REFERENCE_RECORDS = auto()
     LIVE_HEADINGS = auto()
     TYPED_VARIANTS = auto()
@@ -70,7 +74,7 @@ class Term:
 
     @property
     def sql(self) -> str:
-        return f"{literal(self.value)}::TEXT"
+        return f"{literal(self.value and text_without_controls(self.value))}::TEXT"
 
 
 NO_LANGUAGE = Term(None)
@@ -105,9 +109,27 @@ TRUE = Object(ObjectKind.BOOLEAN, Term("true"))
 Statement = tuple[Column | Term, Column | Term, Object]
 
 
-def as_columns(statement: Statement) -> str:
-    subject, predicate, said = statement
-    return (
-        f"{subject.sql} AS subject, {predicate.sql} AS predicate, {said.value.sql} AS object,"
-        f" '{said.kind}'::object_kind AS kind, {said.language.sql} AS language"
+def select_distinct(statements: Iterable[tuple[str, Statement]]) -> str:
+    """A query for the statements that are made of these views or other sources, each only once."""
+    triples = "\nUNION ALL ".join(
+        f"SELECT node, {subject.sql}, {_arguments(predicate, said)} FROM {source}"
+        for source, (subject, predicate, said) in statements
     )
+    parts = "predicate, object, kind, language"
+    return f"""SELECT DISTINCT node, subject, sortable_statement({parts}) AS statements
+        FROM ({triples}) triples(node, subject, {parts})
+        WHERE predicate NOT NULL AND object NOT NULL"""
+
+
+def select_together(view: View, statements: Iterable[Statement]) -> Iterator[str]:
+    """A query for each subject of a view, with all that one row says of it in one cell."""
+    by_subject = defaultdict(list)
+    for subject, predicate, said in statements:
+        by_subject[subject].append(f"sortable_statement({_arguments(predicate, said)})")
+    for subject, cells in by_subject.items():
+        together = f"concat_ws(between_statements(), {', '.join(cells)})"
+        yield f"SELECT node, {subject.sql}, {together} FROM {view}"
+
+
+def _arguments(predicate: Column | Term, said: Object) -> str:
+    return f"{predicate.sql}, {said.value.sql}, '{said.kind}'::object_kind, {said.language.sql}"

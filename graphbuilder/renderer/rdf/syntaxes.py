@@ -20,7 +20,7 @@ class Syntax:
 
     @property
     def macros(self) -> str:
-        return "".join(read_sql(__file__, name) for name in self.macro_files)
+        return "".join(read_sql(__file__, name) for name in (*self.macro_files, "statement"))
 
     #: The memory that it takes to write one heading or link of a real record.
     bytes_per_field: int = 9_000

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from graphbuilder.graph.database import Scope
 from graphbuilder.graph.settings import Settings
 from graphbuilder.graph.sql import literal, read_sql
+from graphbuilder.marc.record import FIELD_END
 from graphbuilder.renderer.rdf.integrity import withhold_clashes
 from graphbuilder.renderer.rdf.statements import ObjectKind
 from graphbuilder.renderer.rdf.terms import Terms
@@ -132,6 +133,7 @@ def _define_macros(terms: Terms, base: str, infer: bool, scope: Scope, settings:
     prefixes, namespaces = literal(list(terms.prefixes)), literal(list(terms.prefixes.values()))
     macros = {
         "base_uri()": literal(base),
+        "between_statements()": literal(FIELD_END),  # no text can hold one
         "inferring()": literal(infer),
         "thing_entities()": literal(things),
         "expanded(name)": f"{namespaces}[list_position({prefixes}, split_part(name, ':', 1))]"

@@ -1,5 +1,6 @@
 """Streaming a graph as RDF, a slice of records at a time."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,9 +12,9 @@ from graphbuilder.graph.overlap import batches_of_each
 from graphbuilder.graph.sql import ALL_NODES, Nodes, read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
-from graphbuilder.renderer.rdf.model import INFERRED, STATED, Model
+from graphbuilder.renderer.rdf.model import INFERRED, NEVER_REPEATED, STATED, Model
 from graphbuilder.renderer.rdf.schemes import describe_dataset, describe_notations, describe_schemes
-from graphbuilder.renderer.rdf.statements import Statement, as_columns
+from graphbuilder.renderer.rdf.statements import Statement, View, select_distinct, select_together
 from graphbuilder.renderer.rdf.syntaxes import Syntax
 from graphbuilder.renderer.rdf.tables import TABLES, make_tables
 from graphbuilder.renderer.rdf.terms import Terms, checked_base
@@ -50,34 +51,47 @@ def open_linked_data(store: Store, options: RdfOptions) -> Iterator["LinkedData"
         yield LinkedData(store, scope, terms, Model(options.model), infer=options.infer)
 
 
+def _query_for(model: Model, *, infer: bool) -> str:
+    """Each row of it has a node, a subject and some of its statements."""
+    by_view: dict[View, list[Statement]] = defaultdict(list)
+    for models in (STATED, INFERRED) if infer else (STATED,):
+        for level in filter(model.includes, models):
+            for view, statements in models[level].items():
+                by_view[view] += statements
+    queries = [
+        select_distinct(
+            (view, statement)
+            for view, statements in by_view.items()
+            if view not in NEVER_REPEATED
+            for statement in statements
+        )
+    ]
+    for view in sorted(NEVER_REPEATED):
+        queries += select_together(view, by_view[view])
+    return "\nUNION ALL ".join(queries)
+
+
 class LinkedData:
     def __init__(
         self, store: Store, scope: Scope, terms: Terms, model: Model, *, infer: bool
     ) -> None:
         self._store, self._scope, self._terms, self._model = store, scope, terms, model
-        self._triples = "\nUNION ALL ".join(
-            f"SELECT node, {as_columns(statement)} FROM {view}"
-            for models in ((STATED, INFERRED) if infer else (STATED,))
-            for level, views in models.items()
-            if model.includes(level)
-            for view, statements in views.items()
-            for statement in statements
-        )
+        self._said = _query_for(model, infer=infer)
 
     def write(self, stream: IO[bytes], syntax: Syntax, node: int | None = None) -> None:
         """Write the whole graph, or one record."""
         nodes = ALL_NODES if node is None else Nodes([node])
         slices = self._store.slices(syntax.bytes_per_field) if node is None else [nodes]
         scope = self._scope.after(syntax.macros)
-        parts = [(scope.given(in_slice=part).after(_VIEWS), self._triples) for part in slices]
+        parts = [(scope.given(in_slice=part).after(_VIEWS), self._said) for part in slices]
         with speaking(ENGLISH.code):  # their words are tagged so
             definitions = list(self._definitions(nodes))
         if definitions:
-            selects = (f"SELECT 0 AS node, {as_columns(each)}" for each in definitions)
-            parts.insert(0, (scope, " UNION ALL ".join(selects)))
+            one_row = "(SELECT 0 AS node)"
+            parts.insert(0, (scope, select_distinct((one_row, each) for each in definitions)))
         stream.write(syntax.head(self._terms.prefixes).encode())
         between, separator = b"", syntax.between.encode()
-        queries = [(part, f"WITH triples AS ({triples}) {_SUBJECTS}") for part, triples in parts]
+        queries = [(part, f"WITH said AS ({said}) {_SUBJECTS}") for part, said in parts]
         for batch in batches_of_each(queries):
             blocks = between + separator.join([block for (block,) in batch])
             stream.write(without_controls(blocks))  # the marks that sorted them among those

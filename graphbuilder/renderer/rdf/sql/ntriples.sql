@@ -1,4 +1,4 @@
-CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) AS
+CREATE TEMP MACRO written_statement(predicate, object, kind, language) AS
     concat('<', expanded(predicate), '> ', CASE kind
         WHEN 'text'::object_kind THEN quoted(object, language)
         WHEN 'uri'::object_kind THEN concat('<', object, '>')
@@ -8,5 +8,5 @@ CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) 
 
 -- The subject is put in last, so that it is not sorted and copied with every statement.
 CREATE TEMP MACRO written_subject(subject, statements) AS concat('<', subject, '> ', replace(
-    array_to_string(statements, chr(10)), chr(10), concat(' .', chr(10), '<', subject, '> ')
+    statements, between_statements(), concat(' .', chr(10), '<', subject, '> ')
 ), ' .', chr(10));

@@ -1,7 +1,7 @@
 CREATE TEMP MACRO as_xml(text) AS
     replace(replace(replace(replace(text, '&', '&amp;'), '<', '&lt;'), '>', '&gt;'), chr(13), '&#13;');
 
-CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) AS
+CREATE TEMP MACRO written_statement(predicate, object, kind, language) AS
     concat('    <', predicate, CASE kind
         WHEN 'text'::object_kind
             THEN concat(' xml:lang="' || language || '"', '>', as_xml(object), '</', predicate, '>')
@@ -12,6 +12,7 @@ CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) 
         ELSE concat(' rdf:datatype="', expanded('xsd:boolean'), '">', object, '</', predicate, '>')
     END, chr(10));
 
+-- The writer drops what stands between the statements, with every other control character.
 CREATE TEMP MACRO written_subject(subject, statements) AS concat(
     '  <rdf:Description rdf:about="', as_xml(subject), '">', chr(10),
-    array_to_string(statements, ''), '  </rdf:Description>', chr(10));
+    statements, '  </rdf:Description>', chr(10));

@@ -1,13 +1,8 @@
--- The UTF-8 of each subject of `triples`. A leading control character sorts its statements into a
--- readable order. The writer drops it, far more quickly than SQL could.
+-- The UTF-8 of each subject of `said`, whose rows each hold one or more of its statements.
 SELECT encode(written_subject(subject, statements)) FROM (
-    SELECT node, subject, list_sort(list_distinct(list(statement))) AS statements
-    FROM (
-        SELECT node, subject, CASE predicate
-            WHEN 'rdf:type' THEN chr(2) WHEN 'skos:prefLabel' THEN chr(3)
-            WHEN 'skos:altLabel' THEN chr(4) ELSE chr(5)
-        END || written_statement(subject, predicate, object, kind, language) AS statement
-        FROM triples WHERE subject NOT NULL AND predicate NOT NULL AND object NOT NULL
-    )
-    GROUP BY node, subject
+    SELECT node, subject, string_agg(said.statements, between_statements()) AS gathered,
+        if(count(*) = 1, gathered, list_aggr(
+            list_sort(string_split(gathered, between_statements())), 'string_agg', between_statements()
+        )) AS statements
+    FROM said WHERE subject NOT NULL AND said.statements <> '' GROUP BY node, subject
 ) ORDER BY node, subject

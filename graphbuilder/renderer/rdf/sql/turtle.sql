@@ -1,4 +1,4 @@
-CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) AS
+CREATE TEMP MACRO written_statement(predicate, object, kind, language) AS
     concat(if(predicate = 'rdf:type', 'a', predicate), ' ', CASE kind
         WHEN 'text'::object_kind THEN quoted(object, language)
         WHEN 'uri'::object_kind THEN concat('<', object, '>')
@@ -7,4 +7,4 @@ CREATE TEMP MACRO written_statement(subject, predicate, object, kind, language) 
 
 CREATE TEMP MACRO written_subject(subject, statements) AS concat(
     chr(10), '<', subject, '>', chr(10),
-    '    ', array_to_string(statements, ' ;' || chr(10) || '    '), ' .', chr(10));
+    '    ', replace(statements, between_statements(), ' ;' || chr(10) || '    '), ' .', chr(10));

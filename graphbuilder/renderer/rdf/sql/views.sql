@@ -117,6 +117,7 @@ CREATE TEMP VIEW numbered_authorities AS FROM authorities WHERE numbered;
 CREATE TEMP VIEW live_authorities AS FROM authorities WHERE NOT deleted;
 CREATE TEMP VIEW deleted_authorities AS FROM authorities WHERE deleted;
 CREATE TEMP VIEW things AS FROM live_authorities WHERE thing_class NOT NULL;
+CREATE TEMP VIEW own_foci AS FROM things;
 CREATE TEMP VIEW reference_records AS FROM concepts WHERE type <> 'authority';
 CREATE TEMP VIEW live_headings AS FROM preferred WHERE is_main AND NOT deleted;
 CREATE TEMP VIEW typed_variants AS FROM variants JOIN properties USING (relation);
