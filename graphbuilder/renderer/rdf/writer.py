@@ -91,7 +91,7 @@ class LinkedData:
             parts.insert(0, (scope, select_distinct((one_row, each) for each in definitions)))
         stream.write(syntax.head(self._terms.prefixes).encode())
         between, separator = b"", syntax.between.encode()
-        queries = [(part, f"WITH said AS ({said}) {_SUBJECTS}") for part, said in parts]
+        queries = [(part, _SUBJECTS.format(said=said)) for part, said in parts]
         for batch in batches_of_each(queries):
             blocks = between + separator.join([block for (block,) in batch])
             stream.write(without_controls(blocks))  # the marks that sorted them among those
