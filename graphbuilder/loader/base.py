@@ -36,6 +36,8 @@ from graphbuilder.vocabulary.profiles import Profile
 from graphbuilder.vocabulary.publishing import uri_pattern
 
 Handler = Callable[[Draft, int, str, str], object]
+# Python 3.11 is slow to find the members of an enum, and these are needed for every record.
+_AUTHORIZED, _TRACING = HeadingRole.AUTHORIZED, LinkRole.TRACING
 
 
 class _Handlers(dict[str, Handler | None]):
@@ -216,7 +218,7 @@ class Loader(ABC):
         return row.text
 
     def add_authorized(self, draft: Draft, index: int, tag: str, data: str) -> None:
-        plan, _, row = self._read(draft, index, tag, data, HeadingRole.AUTHORIZED)
+        plan, _, row = self._read(draft, index, tag, data, _AUTHORIZED)
         if row.text:
             draft.rows.headings.append(row)
         if row.text and draft.heading is None:
@@ -233,11 +235,11 @@ class Loader(ABC):
             self.add_plain_link(draft, index, LinkRole.EQUIVALENT, "equivalent", text, identifiers)
 
     def add_tracing(self, draft: Draft, index: int, tag: str, data: str) -> None:
-        plan, interpretation, row = self._read(draft, index, tag, data, LinkRole.TRACING)
+        plan, interpretation, row = self._read(draft, index, tag, data, _TRACING)
         pairs, remark = subfields(data), None
         if plan.remark_codes:
             remark = " ".join([value for code, value in pairs if code in plan.remark_codes])
-        identifiers = self.targets(pairs, LinkRole.TRACING)
+        identifiers = self.targets(pairs, _TRACING)
         self.add_link(draft, row, interpretation.link, identifiers, remark)
 
     def add_plain_link(

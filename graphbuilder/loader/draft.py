@@ -1,7 +1,8 @@
 """The record being loaded, as far as it has been read."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+
+import msgspec
 
 from graphbuilder.graph.schema import RecordType
 from graphbuilder.loader.faults import Fault
@@ -14,8 +15,7 @@ from graphbuilder.vocabulary.publishing import uri_pattern
 Pairs = list[tuple[str, str]]
 
 
-@dataclass(slots=True)
-class Identity:
+class Identity(msgspec.Struct, gc=False):
     """What a record says of itself."""
 
     id: str | None
@@ -34,8 +34,7 @@ class Identity:
     lends_names: bool = False
 
 
-@dataclass(slots=True)
-class Draft:
+class Draft(msgspec.Struct, gc=False):
     """The record being loaded."""
 
     node: int

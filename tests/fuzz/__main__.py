@@ -85,7 +85,8 @@ def main(names, seconds, folder, replay):
     """Fuzz the targets that are named, or else all, one after another."""
     with atheris.instrument_imports(include=["graphbuilder"]):
         if "fix" in names or not names:
-            import graphbuilder.api  # noqa: F401
+            import graphbuilder.api.fixing
+            import graphbuilder.api.verbs  # noqa: F401
         from fuzz.seeds import TOKENS
         from fuzz.targets import TARGETS
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from enum import Enum, StrEnum, auto
+from enum import StrEnum, auto
 
 from graphbuilder.marc.record import SUBFIELD, split_field
 
@@ -15,7 +15,7 @@ class Form(StrEnum):
     MARC8 = "MARC-8"
 
 
-class Sign(Enum):
+class Sign(StrEnum):
     """What a record shows of its form."""
 
     ACCENTS_JOINED = auto()
@@ -25,6 +25,7 @@ class Sign(Enum):
     LETTERS_SPLIT = auto()
 
 
+_JOINED = Sign.ACCENTS_JOINED
 # Horned, Cyrillic and Arabic letters, voiced kana, and Hangul.
 _WHOLE = "ƠơƯưЁёЃѓЇїЙйЌќЎўآأؤإئۀۓ\u3041-\u30fe가-힣"
 _SPLIT = re.compile(
@@ -44,7 +45,7 @@ _WHOLE_LETTER = re.compile(f"[{re.sub(f'[^{_WHOLE}]', '', _COMPOSITES)}가-힣]"
 def signs_of_composed(text: str) -> list[Sign]:
     """What text that is known to be in NFC shows."""
     if _ACCENTED.search(text):
-        return [Sign.ACCENTS_JOINED]
+        return [_JOINED]
     return [Sign.LETTERS_WHOLE] if _WHOLE_LETTER.search(text) else []
 
 

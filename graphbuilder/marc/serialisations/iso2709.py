@@ -54,12 +54,12 @@ class Iso2709(Serialisation):
         return buffer.rfind(b"\x1d") + 1
 
     def spans(self, chunk: bytes, decoding: Decoding) -> Iterator[tuple[int, int]]:
-        end = 0
-        for piece in chunk.split(b"\x1d"):
-            start, end = end, min(end + len(piece) + 1, len(chunk))
-            if piece[:5] == b"%05d" % (len(piece) + 1) and piece[-1] == 0x1E:
+        end, size = 0, len(chunk)
+        while end < size:
+            start, end = end, chunk.find(b"\x1d", end) + 1 or size
+            if chunk[start : start + 5] == b"%05d" % (end - start) and chunk[end - 2] == 0x1E:
                 yield start, end
-            elif piece.strip(_PADDING + b" \t"):
+            elif (piece := chunk[start:end].removesuffix(b"\x1d")).strip(_PADDING + b" \t"):
                 start += len(piece) - len(piece.lstrip(_PADDING))
                 # A record that was cut short has no terminator, and hides the next one.
                 if _DIRECTORY_END.search(chunk, start, end):
