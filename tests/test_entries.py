@@ -232,3 +232,9 @@ def test_french_has_every_word_that_english_has():
     assert set(english.kinds) == set(kinds())
     for part in ("notes", "tags", "key", "page", "kinds", "languages", "scripts"):
         assert set(getattr(french, part)) == set(getattr(english, part))
+
+
+def test_headings_that_share_a_duckdb_hash_are_no_namesakes(load):
+    headings = ["Abcdefgaijklmnodqrstuvwy", "Abcdefgaijklmnopqrstuvwe"]
+    graph = load("".join(f"001 r{n}\n250 ##$a{text}\n\n" for n, text in enumerate(headings)))
+    assert list(entries(graph)) == headings

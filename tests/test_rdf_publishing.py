@@ -267,3 +267,9 @@ def test_a_flat_list_of_subjects_has_top_concepts_only_by_inference(load):
     assert (None, SKOS.topConceptOf, None) not in triples_of(flat)
     assert (own("a"), SKOS.topConceptOf, None) in triples_of(flat, infer=True)
     assert (None, SKOS.topConceptOf, None) not in triples_of(names, infer=True)
+
+
+def test_a_control_character_in_a_title_does_not_split_its_statement(load, file):
+    profile = file('[scheme]\ntitle = "Auto\\u001erités"\nlanguage = "fr"', "p.toml")
+    graph = triples_of(load("001 a\n200 #1$aA", profile=profile))
+    assert graph.value(own("scheme/main"), DCTERMS.title) == Literal("Autorités", "fr")
