@@ -67,7 +67,7 @@ def test_findings_say_what_is_wrong_and_what_would_mend_it(faulty):
     assert findings["vague-reciprocal", "walkure"].suggestion == "530 ##$3walkure$5xxe$aWalküre"
     assert findings["link-to-replaced", "canals"].suggestion == "550 ##$3barges-2$aBarges"
     assert (
-        '"Canals" (canals) > "Waterways" (waterways) > "Transportation"'
+        '"Canals" (canals) < "Waterways" (waterways) < "Transportation"'
         in findings["hierarchy-cycle", "canals"].message
     )
 
