@@ -16,7 +16,10 @@ from graphbuilder.marc.inputs import Input
 from graphbuilder.marc.reading import read_chunk
 from graphbuilder.marc.record import FIELD_END, Record, RecordError, composed
 from graphbuilder.marc.serialisations.base import NewField
+from graphbuilder.marc.serialisations.breaks import split_lines
 from graphbuilder.marc.serialisations.excerpts import excerpt
+from graphbuilder.marc.serialisations.grouping import is_double_spaced
+from graphbuilder.marc.serialisations.lines import LineFormat
 from graphbuilder.marc.serialisations.registry import SERIALISATIONS
 from graphbuilder.marc.source import Chunk, Source
 from graphbuilder.marc.tally import ChunkTally, FileTally
@@ -115,7 +118,8 @@ def splicing(name, data, _):
     cut = serialisation.boundary(data[: len(data) * 7 // 8])
     halves = (replace(chunk, data=half) for half in (data[:cut], data[cut:]))
     apart = [each.record for half in halves for each in read(half, serialisation)[0]]
-    assert apart == [each.record for each in found], "a cut between chunks changes the records"
+    if _spaced_alike(serialisation, data, data[:cut], data[cut:]):
+        assert apart == [each.record for each in found], "a cut between chunks changes the records"
     if not found:
         return
     place = len(data) % len(found)
@@ -137,6 +141,14 @@ def splicing(name, data, _):
     for writer in SERIALISATIONS.values():
         with suppress(RecordError):
             writer.parse(writer.write(old, Decoder()), Decoder())
+
+
+def _spaced_alike(serialisation, *texts):
+    """Double spacing is judged chunk by chunk, since a file may be joined from several."""
+    if not isinstance(serialisation, LineFormat):
+        return True
+    roles = (serialisation.roles(split_lines(text)[0]) for text in texts if text)
+    return len(set(map(is_double_spaced, roles))) < 2
 
 
 def _revisions(record, index):

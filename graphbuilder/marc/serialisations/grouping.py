@@ -18,14 +18,10 @@ _NO_TAGS = frozenset({BLANK, PAGE_BREAK, CAPTION, REST, WRAPPED})
 
 def group_records(roles: list[str]) -> Iterator[tuple[int, int]]:
     """Each record's first line, and the line after its last."""
-    blocks = list(_blocks(roles))
-    # In a double-spaced file, blank lines say nothing about where records end.
-    spaced = not FIRST_IN_RECORD.isdisjoint(roles) and all(
-        len(tags) == 1 and (not first or roles[first - 1] in _NO_TAGS) for first, _, tags in blocks
-    )
+    spaced = is_double_spaced(roles)
     start = end = 0
     held: list[str] = []
-    for first, last, tags in blocks:
+    for first, last, tags in _blocks(roles):
         if held and _starts_record(tags, held, spaced, roles[end:first]):
             yield start, end
             held = []
@@ -35,6 +31,14 @@ def group_records(roles: list[str]) -> Iterator[tuple[int, int]]:
         held += tags
     if held:
         yield start, end
+
+
+def is_double_spaced(roles: list[str]) -> bool:
+    """If so, blank lines say nothing about where records end."""
+    return not FIRST_IN_RECORD.isdisjoint(roles) and all(
+        len(tags) == 1 and (not first or roles[first - 1] in _NO_TAGS)
+        for first, _, tags in _blocks(roles)
+    )
 
 
 def _blocks(roles: list[str]) -> Iterator[tuple[int, int, list[str]]]:
