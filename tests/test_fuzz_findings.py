@@ -64,6 +64,13 @@ def test_a_mend_does_not_fill_out_a_record_that_is_cut_short():
         writer.fitted(chunk, 40, len(chunk), new)
 
 
+def test_a_record_whose_end_tag_is_damaged_is_read_and_not_mended(file, tmp_path):
+    data = serialise(parse(UNANSWERED), "MARCXML").replace(b"</record>", b"</rec\0ord>", 1)
+    (change,) = graphbuilder.fix(file(data), tmp_path / "out", changed_only=True)
+    assert (change.record, change.action) == ("b", "left")
+    assert b"\0" not in (tmp_path / "out").read_bytes()
+
+
 def test_fix_keeps_a_caption_out_of_its_new_link(file, tmp_path):
     graphbuilder.fix(file(UNANSWERED.replace("\n\n", "\nSecond example\n")), tmp_path / "out")
     assert [link.text for link in graphbuilder.load(tmp_path / "out")["b"].links] == [NAME]

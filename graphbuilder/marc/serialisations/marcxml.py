@@ -187,7 +187,8 @@ class MarcXml(Serialisation):
     def amend(self, raw: bytes, revision: Revision, decoding: Decoding) -> bytes:
         record = self.parse(raw, decoding)
         start = next((tag.end for tag in xml_tags(raw) if tag.local_name == b"record"), None)
-        if start is None:  # only the header of a deleted record
+        # Only the header of a deleted record; or a record with control characters in its end tag.
+        if start is None or not _RECORD_TAG.match(raw, raw.rfind(b"<")):
             raise UnwritableError(Message("unwritable.odd-elements"))
         return raw[:start] + amended(raw[start:], record, revision, decoding)
 
