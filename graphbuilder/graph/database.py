@@ -25,7 +25,8 @@ from graphbuilder.vocabulary.messages import Message
 if TYPE_CHECKING:  # it takes a while to import, so that waits until a graph is made
     from duckdb import DuckDBPyConnection
 
-_ROWS_AT_A_TIME = 20_000
+#: Few enough to stay in the processor's cache while they are joined, cleaned and written.
+_ROWS_AT_A_TIME = 500
 _SPILL = "duckdb-spill"
 #: DuckDB takes only Unicode names, and takes a backslash for a slash on every system.
 _UNSAYABLE = re.compile("[\ud800-\udfff]" if os.sep == "\\" else "[\ud800-\udfff\\\\]")

@@ -40,14 +40,6 @@ Handler = Callable[[Draft, int, str, str], object]
 _AUTHORIZED, _TRACING = HeadingRole.AUTHORIZED, LinkRole.TRACING
 
 
-class _Handlers(dict[str, Handler | None]):
-    def __init__(self, find: Callable[[str], Handler | None]) -> None:
-        self._find = find
-
-    def __missing__(self, tag: str) -> Handler | None:
-        return self.setdefault(tag, self._find(tag))
-
-
 class Loader(ABC):
     """Turns records of one dialect into rows, under one profile."""
 
@@ -74,7 +66,7 @@ class Loader(ABC):
             digit for digit, role in self.blocks.items() if role is HeadingRole.AUTHORIZED
         )
         self._phrases = {fold(phrase): name for phrase, name in profile.phrases.items()}
-        self._handlers = _Handlers(self.handler)
+        self._handler_of = cache(self.handler)
 
     @abstractmethod
     def identify(self, record: Record) -> Identity: ...
@@ -130,10 +122,10 @@ class Loader(ABC):
         draft = Draft(node, record, identity, rows, range(len(tags)), None, identity.defaults)
         if "\x1f6" in body or ("\x1f8" in body and "8" not in self.control_codes):
             self.pair_fields(draft)
-        handlers, run_together = self._handlers, "".join(tags)
-        for index, tag in self._heading_first(tags, run_together[::3]):
-            if handler := handlers[tag]:
-                handler(draft, index, tag, record.fields[index])
+        run_together = "".join(tags)
+        for index, handler in self._handlers_in_order(tags, run_together[::3]):
+            if handler:
+                handler(draft, index, tags[index], record.fields[index])
         # A digest, unlike a position, names the record alike in every order and serialisation.
         identifier = identity.id or "_" + _digest(record)
         self._add_identifiers(draft, identifier)
@@ -172,11 +164,14 @@ class Loader(ABC):
                 own = uri
         return own
 
-    def _heading_first(self, tags: list[str], blocks: str) -> Iterable[tuple[int, str]]:
-        """The fields in the order of reading: the kind of heading decides what the others mean."""
+    def _handlers_in_order(
+        self, tags: list[str], blocks: str
+    ) -> Iterable[tuple[int, Handler | None]]:
+        """The heading is read first, since its kind decides what the other fields mean."""
+        handlers = enumerate(map(self._handler_of, tags))
         if not blocks.partition(self._heading_block)[0].strip("013"):
-            return enumerate(tags)
-        return sorted(enumerate(tags), key=lambda field: field[1][0] != self._heading_block)
+            return handlers
+        return sorted(handlers, key=lambda field: tags[field[0]][0] != self._heading_block)
 
     def _count_local(self, draft: Draft, index: int, tag: str, data: str) -> None:
         draft.rows.local_tags[tag] += 1

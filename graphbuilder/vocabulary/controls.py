@@ -8,13 +8,16 @@ import re
 
 #: Tabs and line ends are layout.
 _SINGLE_BYTES = bytes({*range(0x20), 0x7F} - set(b"\t\n\r"))
-#: Two patterns, since one that starts with a fixed byte is found many times more quickly.
 _C1 = re.compile(rb"\xc2[\x80-\x9f]")
 _NON_CHARACTERS = re.compile(rb"\xef\xbf[\xbe\xbf]")
 
 
 def without_controls(data: bytes) -> bytes:
-    return _NON_CHARACTERS.sub(b"", _C1.sub(b"", data.translate(None, _SINGLE_BYTES)))
+    data = data.translate(None, _SINGLE_BYTES)
+    # Looking for one byte is many times quicker than looking for a pattern.
+    if b"\xc2" in data:
+        data = _C1.sub(b"", data)
+    return _NON_CHARACTERS.sub(b"", data) if b"\xef" in data else data
 
 
 def text_without_controls(text: str) -> str:
