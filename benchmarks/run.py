@@ -46,6 +46,8 @@ def ratio(what: str, ours: Run, theirs: Run, of: str) -> None:
 def middle(pairs: Iterable[tuple[Run, Run]]) -> tuple[Run, Run]:
     """The pair with the median ratio: a short run is at the mercy of the machine's noise."""
     ranked = sorted(pairs, key=lambda pair: pair[0].seconds / pair[1].seconds)
+    ratios = (f"{ours.seconds / theirs.seconds:.2f}" for ours, theirs in ranked)
+    print("ratios of the pairs:", *ratios, file=sys.stderr)
     return ranked[len(ranked) // 2]
 
 
@@ -173,7 +175,10 @@ class Benchmark:
         runs = side_by_side(5, ["export", path, "-o", now], ["export", path, "-o", then])
         gained = count_lines(now, b"<") / count_lines(then, b"<")
         what = f"`export`, {size:,} records, {gained:.3f} times the triples"
-        ratio(what, *runs, f"its time at {RELEASE}")
+        ratio(f"{what}, N-Triples", *runs, f"its time at {RELEASE}")
+        now, then = now.with_suffix(".ttl"), then.with_suffix(".ttl")
+        runs = side_by_side(5, ["export", path, "-o", now], ["export", path, "-o", then])
+        ratio(f"{what}, Turtle", *runs, f"its time at {RELEASE}")
 
     def xml(self) -> None:
         ours, path = self.checked("unimarc", "xml"), self.file(self.million, "unimarc", "xml")[0]
