@@ -75,7 +75,7 @@ def saved_graph() -> str:
     def columns(each: Table) -> str:
         if each is SELF_MENTIONS:
             return "It has the columns of `links` that a record alone decides.\n"
-        return table(["Column", "Type", "Meaning"], map(row, each.saved))
+        return table(["Column", "Type", "Meaning"], map(row, each.columns))
 
     return "\n".join(f"## {each.name}\n\n{each.row}.\n\n{columns(each)}" for each in TABLES)
 

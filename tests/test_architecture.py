@@ -56,7 +56,7 @@ def test_no_code_outside_a_rule_names_it():
 
 def test_sql_compares_an_enum_only_with_its_values():
     values = {"verdict": set(Verdict)}
-    for column in (column for table in schema.TABLES for column in table.saved):
+    for column in (column for table in schema.TABLES for column in table.columns):
         if not isinstance(column.type, schema.Type):
             values.setdefault(column.name, set()).update(column.type)
     comparison = rf"\b({'|'.join(values)}) (?:NOT )?((?:=|<>) '[a-z-]+'|IN \('[a-z', -]+\))"

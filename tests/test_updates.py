@@ -71,7 +71,7 @@ def tables(graph):
         table.name: rows(
             graph,
             "SELECT {} FROM {} ORDER BY ALL".format(
-                ", ".join(f'"{column.name}"' for column in table.saved), table.name
+                ", ".join(f'"{column.name}"' for column in table.columns), table.name
             ),
         )
         for table in TABLES

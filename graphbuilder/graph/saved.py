@@ -40,7 +40,7 @@ class SavedGraph:
     def store(self) -> Store:
         views = ";".join(
             f"CREATE VIEW {table.name} AS SELECT "
-            + ", ".join(f'"{column.saved_name}" AS "{column.name}"' for column in table.saved)
+            + ", ".join(f'"{column.saved_name}" AS "{column.name}"' for column in table.columns)
             + f" FROM {self.catalog}.{table.name}"
             for table in TABLES
         )
@@ -101,7 +101,7 @@ def _copy_tables(store: Store, copy: str) -> None:
     for table in TABLES:
         columns = ", ".join(
             f'"{column.name}"::{column.stored_type.value} AS "{column.saved_name}"'
-            for column in table.saved
+            for column in table.columns
         )
         store.run(f"CREATE TABLE {copy}.{table.name} AS SELECT {columns} FROM {table.name}")
     settings = store.settings
@@ -158,5 +158,5 @@ def _has_every_column(scope: Scope, catalog: str) -> bool:
     listing = "SELECT table_name, column_name FROM duckdb_columns() WHERE database_name = ?"
     present = set(scope.rows(listing, catalog))
     return all(
-        (table.name, column.saved_name) in present for table in TABLES for column in table.saved
+        (table.name, column.saved_name) in present for table in TABLES for column in table.columns
     )

@@ -115,13 +115,13 @@ class Table:
         self.name = name
         #: What one row is.
         self.row = row
-        self.saved = list(columns)
+        self.columns = list(columns)
         self.loaded = [column for column in columns if not column.derived]
 
     @property
     def empty(self) -> str:
         """A query that has its columns and no row."""
-        nulls = (f'NULL::{column.stored_type.value} AS "{column.name}"' for column in self.saved)
+        nulls = (f'NULL::{column.stored_type.value} AS "{column.name}"' for column in self.columns)
         return f"SELECT {', '.join(nulls)} WHERE false"
 
 

@@ -116,7 +116,7 @@ class Store(Scope):
     def require_schema(self) -> None:
         """Refuse a graph that lacks a column, before any output could miss it."""
         for table in TABLES:
-            if derived := [column.name for column in table.saved if column.derived]:
+            if derived := [column.name for column in table.columns if column.derived]:
                 present = self.column_names(table.name)
                 if missing := [name for name in derived if name not in present]:
                     raise GraphbuilderError(

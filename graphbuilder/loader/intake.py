@@ -170,8 +170,8 @@ def _make_sources(scope: Scope, read: ReadInputs, earlier: Store | None) -> None
         profiles, count = found.get(number, ([], 0))
         superseded = row["superseded"] + row["records"] - count
         row.update(source=number, profiles=profiles, records=count, superseded=superseded)
-    columns = ", ".join(f"{column.name} {column.stored_type.value}" for column in SOURCES.saved)
-    scope.define("sources", columns, ([row[c.name] for c in SOURCES.saved] for row in rows))
+    columns = ", ".join(f"{column.name} {column.stored_type.value}" for column in SOURCES.columns)
+    scope.define("sources", columns, ([row[c.name] for c in SOURCES.columns] for row in rows))
 
 
 def _require_authority_records(store: Store, read: ReadInputs) -> None:

@@ -4,6 +4,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import filterfalse
 from typing import TypeVar
 
 from graphbuilder.marc.charsets.decoder import Decoder
@@ -46,9 +47,8 @@ def read_chunk(
             tally.unread.append(Unread(index, start, tally.line_ends, error.message))
             decoder.remarks.clear()
             continue
-        body = FIELD_END.join(record.fields)
-        if not body.isascii():
-            signs += _compose(record, body)
+        if beyond_ascii := FIELD_END.join(filterfalse(str.isascii, record.fields)):
+            signs += _compose(record, beyond_ascii)
         if decoder.remarks:
             tally.take_remarks(decoder.remarks, index)
         yield index, start, end, record, format
@@ -66,9 +66,9 @@ def read_record(raw: bytes, serialisation: Serialisation, decoder: Decoder) -> R
     return serialisation.parse(raw, decoder)
 
 
-def _compose(record: Record, body: str) -> list[Sign]:
+def _compose(record: Record, beyond_ascii: str) -> list[Sign]:
     """Put a record into NFC, and tell what it showed of its form before."""
-    if unicodedata.is_normalized("NFC", body):
-        return signs_of_composed(body)
+    if unicodedata.is_normalized("NFC", beyond_ascii):
+        return signs_of_composed(beyond_ascii)
     record.fields = [text if text.isascii() else composed(text) for text in record.fields]
-    return signs_of_uncomposed(body)
+    return signs_of_uncomposed(beyond_ascii)

@@ -77,7 +77,7 @@ def _copy(work: Scope, table: Table, number: int, profile_names: Mapping[str, st
         "source": f"source + {(number + 1) << _SOURCE_BITS}",
         "profile": f"{new}[list_position({old}, profile)]",
     }
-    columns = ", ".join(changes.get(column.name, f'"{column.name}"') for column in table.saved)
+    columns = ", ".join(changes.get(column.name, f'"{column.name}"') for column in table.columns)
     ends = "AND (target IS NULL OR target IN (FROM wanted))" if table.name == "links" else ""
     work.run(
         f"""INSERT INTO borrowed_{table.name}

@@ -9,7 +9,7 @@ from graphbuilder.graph.settings import Settings
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
 from graphbuilder.graph.store import Store
-from graphbuilder.resolver.views import CLASSES, LIVE_LINKS, OWNERSHIP, RELATIONS, REPEATS
+from graphbuilder.resolver.views import CLASSES, OWNERSHIP, RELATIONS, REPEATS
 from graphbuilder.vocabulary.profiles import Profile
 
 
@@ -73,7 +73,7 @@ POLICY = Step(
 #: A Verdict on each relation that one record states to another.
 VERDICTS = Step(
     name="verdicts",
-    needs=(POLICY, RELATIONS, REPEATS, LIVE_LINKS),
+    needs=(POLICY, RELATIONS, REPEATS),
     makes=("claim_kinds", "rulings", "verdicts"),
     work=read_sql(__file__, "verdicts"),
 )

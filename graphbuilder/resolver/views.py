@@ -101,7 +101,7 @@ MESSAGES = Step(
 #: The links whose tag or code does not fit the kinds of heading at their ends.
 MISFITS = Step(
     name="misfits",
-    needs=(LIVE_LINKS, RELATIONS),
+    needs=(RELATIONS,),
     makes=("misfit_classes", "misfits"),
     work=read_sql(__file__, "misfits"),
 )

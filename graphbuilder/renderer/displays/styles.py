@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from graphbuilder.graph.sql import read_sql
 from graphbuilder.graph.steps import Step
-from graphbuilder.resolver.views import MISFITS
+from graphbuilder.resolver.views import LIVE_LINKS, MISFITS
 from graphbuilder.vocabulary.messages import Message
 from graphbuilder.vocabulary.phrases import Wording
 from graphbuilder.vocabulary.tables import require_known
@@ -36,7 +36,10 @@ class Section(StrEnum):
 _GARR_SIGNS = {"variant": "<", "link": "<<", "see": ">", "see-also": ">>"}
 
 UNRANKED = Step(
-    name="unranked", needs=(MISFITS,), makes=("unranked",), work=read_sql(__file__, "unranked")
+    name="unranked",
+    needs=(LIVE_LINKS, MISFITS),
+    makes=("unranked",),
+    work=read_sql(__file__, "unranked"),
 )
 
 

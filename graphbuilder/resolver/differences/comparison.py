@@ -73,7 +73,7 @@ def compare(old: Store, new: Store) -> Scope:
 def _unite(stores: dict[str, Store], scope: Scope, _: Settings) -> None:
     """A view of each table, with the rows of both graphs and their `side`."""
     for table in _COMPARED:
-        columns = ", ".join(f'"{column.name}"' for column in table.saved)
+        columns = ", ".join(f'"{column.name}"' for column in table.columns)
         halves = (
             f"SELECT {literal(side)} AS side, {columns} FROM {store.table(table.name)}"
             for side, store in stores.items()

@@ -53,7 +53,7 @@ GROUP BY ALL;
 
 CREATE TEMP TABLE others AS
 SELECT node, concept, text, language, is_hidden FROM labels f ANTI JOIN preferred p
-ON (p.node, p.text) = (f.node, f.text) AND p.language IS NOT DISTINCT FROM f.language;
+ON p.node = f.node AND p.text = f.text AND p.language IS NOT DISTINCT FROM f.language;
 
 CREATE TEMP VIEW alternatives AS FROM others WHERE NOT is_hidden;
 
@@ -90,7 +90,8 @@ SELECT node, concept, heir FROM all_heirs JOIN authorities USING (node)
 UNION ALL SELECT node, concept, traced FROM tracings WHERE role = 'successor';
 
 CREATE TEMP TABLE relationships AS
-SELECT node, answerer, concept, thing, traced, traced_thing, relators, p.*
+SELECT node, answerer, concept, thing, traced, traced_thing, relators,
+    p.* EXCLUDE (relation, variant_property, readings, own_ends, traced_ends)
 FROM (SELECT *, unnest(relations) AS relation FROM links_in_view WHERE is_sound)
 JOIN properties p USING (relation)
 WHERE fits(here, own_ends) AND fits(there, traced_ends);
